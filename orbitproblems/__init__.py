@@ -1,0 +1,20 @@
+"""Multi-objective orbit design problems for pymoo and pygmo."""
+
+import pkgutil
+
+# In a checkout, `adapters` and `studies` lie beside this folder, and are found in the installed copy.
+__path__ = pkgutil.extend_path(__path__, __name__)
+
+from orbitproblems.problem import OrbitProblem
+from orbitproblems.registry import get_problem, problem_names
+from orbitproblems.trajectory import Arc, Trajectory
+
+__version__ = "0.1.0"
+
+__all__ = [
+    "Arc",
+    "OrbitProblem",
+    "Trajectory",
+    "get_problem",
+    "problem_names",
+]

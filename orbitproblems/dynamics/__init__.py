@@ -1,0 +1,1 @@
+"""Orbital mechanics on plain arrays. Nothing here knows of pymoo."""

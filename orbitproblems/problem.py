@@ -1,0 +1,172 @@
+"""The base class of every scenario, and the hooks through which solvers learn what it offers."""
+
+import inspect
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from dataclasses import dataclass
+from typing import Any, ClassVar
+
+import numpy as np
+from numpy.typing import ArrayLike
+from pymoo.core.problem import Problem
+
+from orbitproblems import checks
+from orbitproblems.arrays import Array
+from orbitproblems.trajectory import Trajectory
+
+# Above every real objective. A row that cannot be flown scores this much or more.
+UNFLYABLE = 1e9
+
+
+@dataclass(frozen=True)
+class SmoothForm:
+    """The same objectives posed for a gradient method, with the maps of rows to it and back."""
+
+    problem: Problem
+    enter: Callable[[Array], Array] = np.asarray
+    leave: Callable[[Array], Array] = np.asarray
+
+
+class OrbitProblem(Problem):  # type: ignore[misc]
+    """A pymoo problem with named variables, physical figures and a trajectory.
+
+    A subclass writes `score`, and usually `summary` and `trajectory`. It keeps each constructor argument
+    in an attribute of the same name, which is how `repr` and saved solutions rebuild it.
+    """
+
+    #: Each objective on offer, with the `summary` figure that shows it.
+    offered_objectives: ClassVar[Mapping[str, str]] = {}
+    #: Whether `score` can return dF, dG and dH.
+    has_gradients: bool = False
+    #: Whether the objectives have kinks or steps, which rule out polishing by gradients.
+    is_kinked: bool = False
+    #: The search that `solve` runs for "auto": the name of a module in `orbitproblems.adapters.recipes`.
+    recipe: str = "evolve"
+    #: How many points `solve` keeps of a front.
+    front_size: int = 100
+
+    def __init__(
+        self,
+        *,
+        bounds: Mapping[str, tuple[float, float]],
+        objectives: str | Iterable[str],
+        inequalities: Sequence[str] = (),
+        equalities: Sequence[str] = (),
+    ) -> None:
+        """`bounds` names the variables in order. The constraints' names appear in error messages."""
+        self.objectives = self._chosen_objectives(objectives)
+        self.variable_names = tuple(bounds)
+        self.inequality_names = tuple(inequalities)
+        self.equality_names = tuple(equalities)
+        lower, upper = np.array(list(bounds.values()), dtype=float).T
+        super().__init__(
+            n_var=len(bounds),
+            n_obj=len(self.objectives),
+            n_ieq_constr=len(inequalities),
+            n_eq_constr=len(equalities),
+            xl=lower,
+            xu=upper,
+            vtype=float,
+        )
+
+    def score(self, X: Array, gradients: bool) -> dict[str, Array]:
+        """pymoo's "F", "G" and "H" for finite rows, with "dF", "dG" and "dH" if `gradients` is set."""
+        raise NotImplementedError(f"{type(self).__name__} must define score(X, gradients).")
+
+    def summary(self, x: ArrayLike) -> dict[str, float]:
+        """Physical figures of one row."""
+        values = self.evaluate(self.row(x), return_values_of=["F"])
+        return {self.offered_objectives[n]: float(v) for n, v in zip(self.objectives, values, strict=True)}
+
+    def trajectory(self, x: ArrayLike, samples: int = 200) -> Trajectory:
+        """The flight of one row, with `samples` points on each arc."""
+        raise NotImplementedError(f"{type(self).__name__} does not define trajectory(x).")
+
+    def first_guesses(self, count: int, rng: np.random.Generator) -> Array:
+        """Up to `count` promising rows inside the bounds, worked out from the physics."""
+        return np.empty((0, self.n_var))
+
+    def smooth_form(self) -> SmoothForm:
+        """The form of this problem that gradient methods should work on."""
+        return SmoothForm(self)
+
+    def refine(self, X: Array) -> Array | None:
+        """Rows improved by a method of the problem's own, which then stands in for general polishing."""
+        return None
+
+    @property
+    def objective_names(self) -> tuple[str, ...]:
+        return self.objectives
+
+    @property
+    def arguments(self) -> dict[str, Any]:
+        """The keyword arguments that rebuild this problem."""
+        named = (inspect.Parameter.KEYWORD_ONLY, inspect.Parameter.POSITIONAL_OR_KEYWORD)
+        # A subclass that takes **kwargs hands them up, so its parents' arguments count too.
+        names: list[str] = []
+        for cls in type(self).__mro__[: type(self).__mro__.index(OrbitProblem)]:
+            if "__init__" not in vars(cls):
+                continue
+            parameters = list(inspect.signature(vars(cls)["__init__"]).parameters.values())[1:]
+            names += [p.name for p in parameters if p.kind in named]
+            if all(p.kind != p.VAR_KEYWORD for p in parameters):
+                break
+        if missing := [name for name in names if not hasattr(self, name)]:
+            raise TypeError(f"{type(self).__name__} must keep its argument {missing[0]!r} as an attribute.")
+        return {name: getattr(self, name) for name in names}
+
+    def __repr__(self) -> str:
+        return f"{type(self).__name__}({', '.join(f'{k}={v!r}' for k, v in self.arguments.items())})"
+
+    __str__ = __repr__
+
+    def row(self, x: ArrayLike) -> Array:
+        """`x` as one checked row of floats."""
+        row = np.asarray(x, dtype=float)
+        if row.shape not in ((self.n_var,), (1, self.n_var)):
+            raise ValueError(f"x must be one row of {self.n_var} numbers, not an array of shape {row.shape}.")
+        if not np.isfinite(row).all():
+            raise ValueError(f"x must be finite, not {row.tolist()}.")
+        return row.reshape(self.n_var)
+
+    def stack_objectives(self, by_name: Mapping[str, Array]) -> Array:
+        """The chosen objectives (or their gradients) in the order and shape that pymoo expects."""
+        return np.stack([by_name[name] for name in self.objectives], axis=1)
+
+    def evaluate(self, X: ArrayLike, *args: Any, **kwargs: Any) -> Any:
+        # pymoo passes lists and integer arrays through unconverted.
+        rows = np.asarray(X, dtype=float)
+        if rows.ndim not in (1, 2) or rows.shape[-1] != self.n_var:
+            raise ValueError(f"X must have rows of {self.n_var} numbers, not the shape {rows.shape}.")
+        return super().evaluate(rows, *args, **kwargs)
+
+    def _evaluate(self, X: Array, out: dict[str, Any], *args: Any, **kwargs: Any) -> None:
+        gradients = "dF" in out or "dG" in out or "dH" in out
+        if gradients and not self.has_gradients:
+            raise ValueError(f"{self!r} has no exact gradients. See its smooth_form(), or use differences.")
+        if len(X) == 0:
+            return
+        broken = np.zeros(len(X), dtype=bool)
+        if not np.isfinite(X).all():
+            broken = ~np.isfinite(X).all(axis=1)
+            X = np.where(broken[:, None], (self.xl + self.xu) / 2, X)
+        with np.errstate(all="ignore"):
+            scores = self.score(X, gradients)
+        for values in scores.values():
+            if not np.isfinite(values).all():
+                broken |= ~np.isfinite(values.reshape(len(X), -1)).all(axis=1)
+        if broken.any():
+            # NaN rows win in several of pymoo's algorithms, and tied rows make NSGA-III irreproducible.
+            worst = 1e3 * UNFLYABLE * (1 + np.abs(np.tanh(X[broken])).mean(axis=1))
+            for key, values in scores.items():
+                scores[key] = values = np.array(values, dtype=float)
+                values.T[..., broken] = 0.0 if key.startswith("d") else worst
+        out.update(scores)
+
+    def _chosen_objectives(self, objectives: str | Iterable[str]) -> tuple[str, ...]:
+        listed = objectives if isinstance(objectives, Iterable) and not isinstance(objectives, str) else None
+        names = (objectives,) if listed is None else tuple(listed)
+        chosen = tuple(checks.choice("objective", name, self.offered_objectives) for name in names)
+        if not chosen or len(set(chosen)) < len(chosen):
+            offered = ", ".join(self.offered_objectives)
+            raise ValueError(f"objectives must name one or more of {offered}, each once, not {chosen!r}.")
+        return chosen

@@ -1,0 +1,78 @@
+"""Problems by name, our own and those of plugins."""
+
+import inspect
+import pkgutil
+import warnings
+from collections.abc import Callable, Collection, Mapping
+from importlib import metadata
+from typing import Any
+
+from pymoo.core.problem import Problem
+
+from orbitproblems import checks
+
+_BUILT_IN = {
+    "finite-thrust": "finite_thrust:FiniteThrustTransfer",
+    "spacecraft-transfer": "spacecraft:SpacecraftTransfer",
+    "auroral-coverage": "auroral_coverage:AuroralCoverage",
+    "lyapunov-orbit": "lyapunov:LyapunovOrbit",
+    "cislunar-transfer": "cislunar:CislunarTransfer",
+}
+
+
+def load_plugins(group: str, taken: Collection[str]) -> dict[str, Any]:
+    """What other packages offer in an entry-point group. A broken plugin only warns."""
+    plugins = {}
+    for entry in metadata.entry_points(group=group):
+        try:
+            if entry.name in taken or entry.name in plugins:
+                raise ValueError("that name is taken")
+            plugin = entry.load()
+            if not callable(plugin):
+                raise TypeError("it is neither a class nor a function")
+            plugins[entry.name] = plugin
+        except (Exception, SystemExit) as error:
+            warnings.warn(f"Skipped the plugin {entry.name!r} ({entry.value}): {error}", stacklevel=2)
+    return plugins
+
+
+def problem_names() -> list[str]:
+    """Every name that `get_problem` takes."""
+    return [*_BUILT_IN, *load_plugins("orbitproblems.problems", _BUILT_IN)]
+
+
+def problem_class(name: str) -> Callable[..., Problem]:
+    factory: Callable[..., Problem]
+    if isinstance(name, str) and name in _BUILT_IN:
+        factory = pkgutil.resolve_name(f"orbitproblems.problems.{_BUILT_IN[name]}")
+    else:
+        plugins = load_plugins("orbitproblems.problems", _BUILT_IN)
+        factory = plugins[checks.choice("problem", name, [*_BUILT_IN, *plugins])]
+    return factory
+
+
+def name_of(problem: Problem) -> str | None:
+    """The name under which the problem's class is registered, if it is."""
+    path = f"{type(problem).__module__}:{type(problem).__name__}"
+    for name, place in _BUILT_IN.items():
+        if path == f"orbitproblems.problems.{place}":
+            return name
+    plugins = load_plugins("orbitproblems.problems", _BUILT_IN)
+    return next((name for name, plugin in plugins.items() if plugin is type(problem)), None)
+
+
+def get_problem(name: str, /, **arguments: Any) -> Problem:
+    """Build a registered problem, as in `get_problem("finite-thrust", radius_ratio=4)`."""
+    factory = problem_class(name)
+    _check_arguments(name, factory, arguments)
+    return factory(**arguments)
+
+
+def _check_arguments(name: str, factory: Callable[..., Problem], arguments: Mapping[str, Any]) -> None:
+    parameters = inspect.signature(factory).parameters.values()
+    if any(p.kind in (p.VAR_KEYWORD, p.VAR_POSITIONAL) for p in parameters):
+        return
+    for key in arguments:
+        checks.choice(f"{name} argument", key, [p.name for p in parameters])
+    if missing := [p.name for p in parameters if p.default is p.empty and p.name not in arguments]:
+        raise ValueError(f"{name} needs a value for {', '.join(missing)}.")

@@ -1,0 +1,1 @@
+"""Studies, comparisons, plots, reports and the command line."""
