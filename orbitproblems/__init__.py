@@ -6,6 +6,8 @@ import pkgutil
 __path__ = pkgutil.extend_path(__path__, __name__)
 
 from orbitproblems.problem import OrbitProblem
+from orbitproblems.problems.finite_thrust import FiniteThrustTransfer
+from orbitproblems.problems.spacecraft import SpacecraftTransfer
 from orbitproblems.registry import get_problem, problem_names
 from orbitproblems.trajectory import Arc, Trajectory
 
@@ -13,7 +15,9 @@ __version__ = "0.1.0"
 
 __all__ = [
     "Arc",
+    "FiniteThrustTransfer",
     "OrbitProblem",
+    "SpacecraftTransfer",
     "Trajectory",
     "get_problem",
     "problem_names",
