@@ -1,0 +1,178 @@
+"""Algorithms by name, our own and those of plugins, and the checking of their options."""
+
+import inspect
+import math
+import pkgutil
+import re
+from collections.abc import Callable, Iterable, Mapping
+from functools import partial
+from typing import Any
+
+from pymoo.core.algorithm import Algorithm
+from pymoo.core.problem import Problem
+
+from orbitproblems import checks
+from orbitproblems.adapters import hooks
+from orbitproblems.adapters.drivers import PygmoDriver, PymooDriver
+from orbitproblems.adapters.run import Run
+from orbitproblems.registry import load_plugins
+
+Search = Callable[[Run], None]
+
+DESCRIPTIONS = {
+    "auto": "the problem's own best recipe",
+    "nsga2": "pymoo's NSGA-II",
+    "nsga3": "pymoo's NSGA-III; two or more objectives",
+    "sms-emoa": "pymoo's SMS-EMOA; two or more objectives",
+    "pso": "pymoo's particle swarm",
+    "de": "pymoo's differential evolution",
+    "cmaes": "pymoo's CMA-ES, restarted",
+    "pontani-pso": "the particle swarm of Pontani and Conway, with rehydration",
+    "slsqp": "scipy's SLSQP from many starts",
+    "pygmo-nsga2": "pygmo's NSGA-II; two or more objectives",
+    "pygmo-moead": "pygmo's MOEA/D; two or more objectives",
+    "pygmo-nspso": "pygmo's non-dominated sorting swarm; two or more objectives",
+    "pygmo-pso": "pygmo's particle swarm",
+    "pygmo-sade": "pygmo's self-adaptive differential evolution",
+    "pygmo-ipopt": "Ipopt from many starts",
+}
+_PYMOO = {
+    "nsga2": "pymoo.algorithms.moo.nsga2:NSGA2",
+    "nsga3": "pymoo.algorithms.moo.nsga3:NSGA3",
+    "sms-emoa": "pymoo.algorithms.moo.sms:SMSEMOA",
+    "pso": "pymoo.algorithms.soo.nonconvex.pso:PSO",
+    "de": "pymoo.algorithms.soo.nonconvex.de:DE",
+    "cmaes": "pymoo.algorithms.soo.nonconvex.cmaes:CMAES",
+    "pontani-pso": "orbitproblems.adapters.pso:PontaniPSO",
+}
+_PYGMO = {
+    "pygmo-nsga2": "nsga2",
+    "pygmo-moead": "moead_gen",
+    "pygmo-nspso": "nspso",
+    "pygmo-pso": "pso_gen",
+    "pygmo-sade": "sade",
+}
+_MULTISTART = {"slsqp": "slsqp", "pygmo-ipopt": "ipopt"}
+_FRONTS_ONLY = ("nsga3", "sms-emoa", "pygmo-nsga2", "pygmo-moead", "pygmo-nspso")
+_SET_BY_SOLVE = ("self", "seed", "termination", "gen")
+
+
+def algorithm_names() -> list[str]:
+    """Every name that `solve` takes."""
+    return [*DESCRIPTIONS, *load_plugins("orbitproblems.algorithms", DESCRIPTIONS)]
+
+
+def prepare(problem: Problem, algorithm: Any, options: Mapping[str, Any]) -> Search:
+    """The search that `algorithm` makes on `problem`. Whatever cannot work is refused here, before it starts."""
+    if not isinstance(algorithm, str):
+        if options:
+            raise ValueError(f"Give {', '.join(options)} to the algorithm's constructor, not to solve().")
+        return _drive(algorithm, problem)
+    if algorithm not in DESCRIPTIONS:
+        plugins = load_plugins("orbitproblems.algorithms", DESCRIPTIONS)
+        factory = plugins[checks.choice("algorithm", algorithm, [*DESCRIPTIONS, *plugins])]
+        _check(algorithm, options, _keywords(factory))
+        return _drive(factory(**options), problem)
+    if algorithm in _FRONTS_ONLY and problem.n_obj == 1:
+        raise ValueError(
+            f'{algorithm} needs two or more objectives. For one, use "auto", "de" or "pontani-pso".'
+        )
+    if "pop_size" in options:
+        options = {
+            **options,
+            "pop_size": checks.integer("pop_size", options["pop_size"], at_least=2, at_most=10**6),
+        }
+    if algorithm in _PYMOO:
+        return _pymoo(algorithm, problem, options)
+    if algorithm in _PYGMO:
+        return _pygmo(algorithm, problem, options)
+    return _recipe(algorithm, problem, options)
+
+
+def _drive(algorithm: Any, problem: Problem) -> Search:
+    if isinstance(algorithm, Algorithm):
+        return PymooDriver(algorithm)
+    if not isinstance(algorithm, type) and (
+        hasattr(algorithm, "evolve") or "pygmo" in type(algorithm).__module__
+    ):
+        return PygmoDriver(algorithm, problem.n_obj)
+    raise TypeError(
+        f"algorithm must be a name, or an instance of a pymoo or pygmo algorithm, not {algorithm!r}."
+    )
+
+
+def _check(algorithm: str, options: Iterable[str], known: Iterable[str] | None) -> None:
+    if known is None:
+        return
+    known = [name for name in dict.fromkeys(known) if name not in _SET_BY_SOLVE]
+    for key in options:
+        if key not in known:
+            hint = checks.suggest(key, [*known, "seed", "evaluations", "polish", "progress", "workers"])
+            raise ValueError(f"Unknown option {key!r} for {algorithm}. {hint}")
+
+
+def _keywords(factory: Callable[..., Any]) -> list[str] | None:
+    """The keywords that have an effect, or None for any. pymoo's constructors swallow all others."""
+    chain = [vars(c)["__init__"] for c in getattr(factory, "__mro__", ())[:-1] if "__init__" in vars(c)]
+    names = []
+    for function in chain or [factory]:
+        parameters = inspect.signature(function).parameters.values()
+        names += [p.name for p in parameters if p.kind not in (p.VAR_KEYWORD, p.VAR_POSITIONAL)]
+        if all(p.kind != p.VAR_KEYWORD for p in parameters):
+            return names
+    return names if chain else None
+
+
+def _pymoo(name: str, problem: Problem, options: Mapping[str, Any]) -> Search:
+    cls = pkgutil.resolve_name(_PYMOO[name])
+    _check(
+        name, options, [*(_keywords(cls) or ()), *(("CR", "F", "dither", "jitter") if name == "de" else ())]
+    )
+    if name == "cmaes" and problem.n_var == 1:
+        raise ValueError('cmaes needs two or more variables. For one, use "auto", "de" or "pontani-pso".')
+    if name == "nsga3" and "ref_dirs" not in options:
+        from pymoo.util.ref_dirs import get_reference_directions
+
+        partitions = _partitions(problem.n_obj, options.get("pop_size", 100))
+        directions = get_reference_directions("das-dennis", problem.n_obj, n_partitions=partitions)
+        options = {**options, "ref_dirs": directions}
+    return PymooDriver(cls(**options))
+
+
+def _partitions(objectives: int, most: int) -> int:
+    """The finest even grid of weights that has at most `most` points."""
+    partitions = 1
+    while math.comb(partitions + objectives, objectives - 1) <= most:
+        partitions += 1
+    return partitions
+
+
+def _pygmo(name: str, problem: Problem, options: Mapping[str, Any]) -> Search:
+    import pygmo
+
+    cls = getattr(pygmo, _PYGMO[name])
+    _check(name, options, ["pop_size", *re.findall(r"(\w+) ?=", cls.__doc__.partition("\n\n")[0])])
+    settings = dict(options)
+    pop_size = settings.pop("pop_size", 100 if name in _FRONTS_ONLY else 40)
+    if name == "pygmo-moead":
+        settings.setdefault("weight_generation", "grid" if problem.n_obj == 2 else "low discrepancy")
+        settings.setdefault("neighbours", min(20, pop_size - 1))
+    try:
+        algorithm = cls(gen=10**6, **settings)  # The budget ends it.
+    except (TypeError, ValueError) as error:
+        reason = str(error).partition("what:")[2].strip() or "One has the wrong type."
+        raise ValueError(f"{name} refuses the options {settings}. {reason}") from None
+    if hasattr(algorithm, "set_bfe"):
+        algorithm.set_bfe(pygmo.bfe(pygmo.member_bfe()))
+    return PygmoDriver(algorithm, problem.n_obj, pop_size)
+
+
+def _recipe(name: str, problem: Problem, options: Mapping[str, Any]) -> Search:
+    module = hooks.recipe(problem) if name == "auto" else "multistart"
+    search = pkgutil.resolve_name(f"orbitproblems.adapters.recipes.{module}:search")
+    _check(name, options, [key for key in _keywords(search) or () if key not in ("run", "method", "persist")])
+    # Every option of a recipe is a count.
+    counts = {key: checks.integer(key, value, at_least=1, at_most=10**7) for key, value in options.items()}
+    if name in _MULTISTART:
+        return partial(search, method=_MULTISTART[name], persist="starts" not in options, **counts)
+    return partial(search, **counts)

@@ -1,0 +1,131 @@
+"""Refine what a search found: single points by descent, fronts by ε-constraint from their own points."""
+
+import math
+
+import numpy as np
+from numpy.typing import ArrayLike
+from pymoo.core.problem import Problem
+
+from orbitproblems import checks
+from orbitproblems.adapters import hooks
+from orbitproblems.adapters.creep import creep
+from orbitproblems.adapters.descent import METHODS, descend
+from orbitproblems.adapters.goal import Goal
+from orbitproblems.adapters.run import Run
+from orbitproblems.adapters.scores import EQUALITY_TOLERANCE, Scores, normalised
+from orbitproblems.arrays import Array
+
+_EXACT = 1e-8  # A point that meets its equalities this well beats any that only meets pymoo's 1e-4.
+_CREEP_ROUNDS = 60
+_EARLIER_STARTS = 5
+
+
+def polish(problem: Problem, X: ArrayLike, method: str = "slsqp") -> Array:
+    """Refine the rows of `X` with "slsqp" or "ipopt". Returns a 2-D array.
+
+    With one objective each row gives one row. With several the result is a front, its gaps filled and
+    its ends extended. Nothing comes back worse than it went in, feasibility counting first.
+    """
+    hooks.require_box(problem)
+    checks.choice("polishing method", method, METHODS)
+    rows = np.atleast_2d(np.asarray(X, dtype=float))
+    if rows.shape[1:] != (problem.n_var,) or len(rows) == 0 or not np.isfinite(rows).all():
+        raise ValueError(f"X must be finite rows of {problem.n_var} numbers; its shape is {rows.shape}.")
+    polished = []
+    for given in rows[:, None] if problem.n_obj == 1 else [rows]:
+        run = Run(problem, seed=0)
+        run.score(given)
+        polish_run(run, method, keep=len(given))
+        polished.append(run.best.X)
+    return np.vstack(polished)
+
+
+def polish_run(run: Run, method: str, keep: int = 0) -> None:
+    """Improve `run.best`, starting from at least `keep` of its rows if it has that many."""
+    if hooks.is_kinked(run.problem):
+        with run.allowance(math.inf):
+            creep(run, _CREEP_ROUNDS)
+        return
+    size = hooks.front_size(run.problem)
+    given = run.best = run.best.thinned(max(size, keep))
+    run.equality_tolerance = _EXACT
+    with run.allowance(math.inf):
+        if (refined := hooks.refine(run.problem, np.vstack([given.X, *_earlier_rows(run)]))) is not None:
+            run.score(refined)
+        elif run.problem.n_obj == 1:
+            descend(run, [(x, Goal()) for x in (given.X[0], *_earlier_rows(run))], method)
+        else:
+            _polish_front(run, given, method, size)
+    if run.violation > 0:
+        run.equality_tolerance = EQUALITY_TOLERANCE
+        run.remember(given)
+
+
+def _earlier_rows(run: Run) -> list[Array]:
+    """Rows that led the search before. A swarm's last leader may sit in a poorer basin than they did."""
+    rows = {point.x.tobytes(): point.x for point in reversed(run.checkpoints)}
+    rows.pop(run.best.X[0].tobytes(), None)
+    return list(rows.values())[:: max(1, len(rows) // _EARLIER_STARTS)][:_EARLIER_STARTS]
+
+
+def _polish_front(run: Run, given: Scores, method: str, size: int) -> None:
+    goals = [Goal(k) for k in range(run.problem.n_obj)]
+    polished = descend(run, [(goal.nearest(given), goal) for goal in goals], method)
+    if run.violation > 0:
+        descend(run, [(x, goal) for x in _earlier_rows(run) for goal in goals], method)
+    if run.violation > 0:
+        return
+    # Coarse to fine, so that a small budget still improves the whole front.
+    tried = {goal.nearest(given).tobytes() for goal in goals}
+    for count in (8, 32, len(given)):
+        done = {x.tobytes() for x in polished.X} | tried
+        front = run.best.thinned(count)
+        starts = [
+            (front.X[i], _goal_at(front.F, i)) for i in range(len(front)) if front.X[i].tobytes() not in done
+        ]
+        tried |= {x.tobytes() for x, _ in starts}
+        polished += descend(run, starts, method)
+    fill_gaps(run, method, size)
+
+
+def _goal_at(F: Array, i: int) -> Goal:
+    """Hold the objective that changes fastest along the front here, which keeps the descent well posed."""
+    points = normalised(F)
+    nearest = np.argsort(np.linalg.norm(points - points[i], axis=1))[:3]
+    return Goal.improving(int(np.ptp(points[nearest], axis=0).argmin()), F[i])
+
+
+def fill_gaps(run: Run, method: str, size: int) -> None:
+    """Halve the gaps of the front until about `size` points cover it evenly, or a gap proves real."""
+    tried: set[bytes] = set()
+    width = np.maximum(run.problem.xu - run.problem.xl, 1e-300)
+    while len(tried) < 3 * size:
+        front = run.best
+        if (np.ptp(front.F, axis=0) <= 1e-6 * np.abs(front.F).max(axis=0)).sum() >= run.problem.n_obj - 1:
+            return  # The objectives do not conflict, and the front is one point blurred by rounding.
+        points = normalised(front.F)
+        pairs = _neighbours(points)
+        gaps = np.linalg.norm(points[pairs[:, 0]] - points[pairs[:, 1]], axis=1)
+        wide = 1.2 * gaps.sum() / size if points.shape[1] == 2 else 1.5 * size ** (-1 / (points.shape[1] - 1))
+        starts = []
+        for pair in pairs[gaps > wide]:
+            middle = points[pair].mean(axis=0)
+            # Rounded, since a real gap would otherwise be tried again whenever one of its sides moves a hair.
+            if (key := np.round(middle * 2 * size).tobytes()) in tried:
+                continue
+            tried.add(key)
+            goal = Goal.improving(int(np.ptp(points[pair], axis=0).argmin()), front.F[pair].mean(axis=0))
+            alike = (np.ptp(front.X[pair], axis=0) < 0.1 * width).all()
+            starts += [(x, goal) for x in ([front.X[pair].mean(axis=0)] if alike else front.X[pair])]
+        if not starts:
+            return
+        descend(run, starts, method)
+
+
+def _neighbours(points: Array) -> np.ndarray:
+    """Pairs of rows that are joined in the shortest tree through a sorted front."""
+    if points.shape[1] == 2 or len(points) < 3:
+        return np.column_stack([np.arange(len(points) - 1), np.arange(1, len(points))])
+    from scipy.sparse.csgraph import minimum_spanning_tree
+
+    return np.column_stack(minimum_spanning_tree(np.linalg.norm(points[:, None] - points, axis=2)).nonzero())

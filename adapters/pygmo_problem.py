@@ -1,0 +1,69 @@
+"""Any pymoo problem as a pygmo user-defined problem."""
+
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+from pymoo.core.problem import Problem
+
+from orbitproblems import checks
+from orbitproblems.adapters import hooks
+from orbitproblems.adapters.goal import penalised
+from orbitproblems.adapters.scores import EQUALITY_TOLERANCE, Scores
+from orbitproblems.arrays import Array
+
+
+class PygmoProblem:
+    """The UDP. Its fitness is `[objectives, equalities, inequalities]`.
+
+    With `constraints="penalty"` it has objectives only, and infeasible rows rank last, by violation.
+    Most of pygmo's algorithms need that, and all of its multi-objective ones.
+    """
+
+    def __init__(self, problem: Problem, constraints: str = "keep") -> None:
+        hooks.require_box(problem)
+        self.problem = problem
+        self.constraints = checks.choice("constraints", constraints, ("keep", "penalty"))
+        self._is_penalised = self.constraints == "penalty" and problem.n_constr > 0
+        self._has_gradient = not self._is_penalised and hooks.has_gradients(problem)
+
+    def fitness(self, x: ArrayLike) -> Array:
+        return self.batch_fitness(x)
+
+    def batch_fitness(self, xs: ArrayLike) -> Array:
+        scores = Scores.of(self.problem, np.asarray(xs, dtype=float).reshape(-1, self.problem.n_var))
+        return (
+            penalised(scores) if self._is_penalised else np.hstack([scores.F, scores.H, scores.G])
+        ).ravel()
+
+    def gradient(self, x: ArrayLike) -> Array:
+        row = np.asarray(x, dtype=float)[None]
+        slopes = self.problem.evaluate(row, return_values_of=["F", "H", "G", "dF", "dH", "dG"])[3:]
+        return np.concatenate([slope.ravel() for slope in slopes])
+
+    def has_gradient(self) -> bool:
+        return self._has_gradient
+
+    def get_bounds(self) -> tuple[Array, Array]:
+        return self.problem.xl, self.problem.xu
+
+    def get_nobj(self) -> int:
+        return int(self.problem.n_obj)
+
+    def get_nec(self) -> int:
+        return 0 if self._is_penalised else int(self.problem.n_eq_constr)
+
+    def get_nic(self) -> int:
+        return 0 if self._is_penalised else int(self.problem.n_ieq_constr)
+
+    def get_name(self) -> str:
+        return type(self.problem).__name__
+
+
+def to_pygmo(problem: Problem, constraints: str = "keep") -> Any:
+    """A `pygmo.problem` whose tolerances make it agree with pymoo on what is feasible."""
+    import pygmo
+
+    wrapped = pygmo.problem(PygmoProblem(problem, constraints))
+    wrapped.c_tol = [EQUALITY_TOLERANCE] * wrapped.get_nec() + [0.0] * wrapped.get_nic()
+    return wrapped

@@ -1,0 +1,28 @@
+"""Gradient descents from a problem's first guesses: for smooth problems with few basins."""
+
+import math
+
+from orbitproblems.adapters import hooks
+from orbitproblems.adapters.descent import descend
+from orbitproblems.adapters.goal import Goal, sweep
+from orbitproblems.adapters.run import Run
+
+_SWEEP_LEVELS = 12
+
+
+def search(run: Run, starts: int = 8, method: str = "slsqp", persist: bool = False) -> None:
+    """With `persist` and a budget, go on drawing starts until it is spent."""
+    while True:
+        # One start for each end first, so that a small budget still spans the front.
+        _descend_from_guesses(run, 1, method)
+        _descend_from_guesses(run, starts - 1, method)
+        for goal in sweep(run, _SWEEP_LEVELS):
+            if goal.ceilings:
+                descend(run, [(goal.nearest(run.best), goal)], method)
+        if not persist or run.remaining == math.inf:
+            return
+
+
+def _descend_from_guesses(run: Run, count: int, method: str) -> None:
+    guesses = hooks.first_guesses(run.problem, count, run.rng)
+    descend(run, [(x, Goal(k)) for x in guesses for k in range(run.problem.n_obj)], method)

@@ -1,0 +1,102 @@
+"""One search in progress. Every algorithm evaluates through it, so all count and remember alike."""
+
+import math
+from collections.abc import Callable, Iterator
+from concurrent.futures import Executor
+from contextlib import contextmanager, suppress
+from dataclasses import dataclass
+
+import numpy as np
+from pymoo.core.problem import Problem
+
+from orbitproblems.adapters import hooks
+from orbitproblems.adapters.scores import EQUALITY_TOLERANCE, Scores
+from orbitproblems.arrays import Array
+
+DEFAULT_EVALUATIONS = 10_000  # for algorithms that would never end by themselves
+
+_CHECKPOINT_GROWTH = 1.1  # Checkpoints thin out, so that a long run's memory stays flat.
+_ARCHIVE_FRONTS = 10  # The archive holds up to this many times the points that are returned.
+
+
+class OutOfBudget(Exception):
+    """Unwinds an algorithm of any library once its evaluations are spent."""
+
+
+@dataclass(frozen=True, eq=False)
+class Checkpoint:
+    evaluations: int
+    violation: float
+    F: Array  # the front so far
+    x: Array  # its first row
+
+
+class Run:
+    def __init__(
+        self,
+        problem: Problem,
+        seed: int,
+        budget: float = math.inf,
+        on_progress: Callable[["Run"], None] | None = None,
+        pool: Executor | None = None,
+    ) -> None:
+        self.problem, self.pool = problem, pool
+        self.rng = np.random.default_rng(seed)
+        self.limit = budget
+        self.evaluations = 0
+        self.equality_tolerance = EQUALITY_TOLERANCE
+        self.best = Scores.none(problem)
+        self.checkpoints: list[Checkpoint] = []
+        self._on_progress = on_progress
+
+    @property
+    def remaining(self) -> float:
+        return self.limit - self.evaluations
+
+    @property
+    def violation(self) -> float:
+        return float(self.best[:1].violation(self.equality_tolerance)[0]) if len(self.best) else math.inf
+
+    def draw_seed(self) -> int:
+        return int(self.rng.integers(1, 2**31 - 1))  # CMA-ES takes 0 to mean "the clock".
+
+    @contextmanager
+    def allowance(self, evaluations: float) -> Iterator[None]:
+        """Run a block that ends quietly when it has used `evaluations`, or what is left."""
+        outer = self.limit
+        self.limit = min(outer, self.evaluations + (evaluations // 1 if evaluations < math.inf else math.inf))
+        try:
+            with suppress(OutOfBudget):
+                yield
+        finally:
+            self.limit = outer
+
+    def charge(self, evaluations: int) -> None:
+        """Count evaluations made elsewhere, such as on a smooth form."""
+        self.evaluations += evaluations
+        if self._on_progress:
+            self._on_progress(self)
+
+    def score(self, X: Array) -> Scores:
+        """Evaluate, count and remember rows. If not all fit the budget, those that do are kept."""
+        affordable = np.array(X[: int(min(len(X), max(self.remaining, 0)))], dtype=float)
+        scores = Scores.of(self.problem, affordable) if len(affordable) else Scores.none(self.problem)
+        self.charge(len(affordable))
+        self.remember(scores)
+        if len(affordable) < len(X):
+            raise OutOfBudget
+        return scores
+
+    def remember(self, scores: Scores) -> None:
+        self.best = (self.best + scores).best(self.equality_tolerance)
+        capacity = _ARCHIVE_FRONTS * hooks.front_size(self.problem)
+        if len(self.best) > capacity:
+            self.best = self.best.thinned(capacity // 2)
+        if not self.checkpoints or self.evaluations >= _CHECKPOINT_GROWTH * self.checkpoints[-1].evaluations:
+            self.checkpoint()
+
+    def checkpoint(self) -> None:
+        if len(self.best):
+            if self.checkpoints and self.checkpoints[-1].evaluations == self.evaluations:
+                self.checkpoints.pop()
+            self.checkpoints.append(Checkpoint(self.evaluations, self.violation, self.best.F, self.best.X[0]))

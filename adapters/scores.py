@@ -1,0 +1,82 @@
+"""Evaluated rows of any pymoo problem, and which of them are worth keeping."""
+
+from dataclasses import dataclass
+from typing import Any
+
+import moocore
+import numpy as np
+from pymoo.core.problem import Problem
+
+from orbitproblems.arrays import Array, Indices
+
+EQUALITY_TOLERANCE = 1e-4  # pymoo's meaning of feasible
+
+
+@dataclass(frozen=True, eq=False)
+class Scores:
+    X: Array
+    F: Array
+    G: Array
+    H: Array
+
+    @classmethod
+    def of(cls, problem: Problem, X: Array) -> "Scores":
+        out = problem.evaluate(X, return_values_of=["F", "G", "H"], return_as_dictionary=True)
+        return cls(X, out["F"], out["G"], out["H"])
+
+    @classmethod
+    def none(cls, problem: Problem) -> "Scores":
+        widths = (problem.n_var, problem.n_obj, problem.n_ieq_constr, problem.n_eq_constr)
+        return cls(*(np.empty((0, width)) for width in widths))
+
+    def __len__(self) -> int:
+        return len(self.X)
+
+    def __getitem__(self, rows: Any) -> "Scores":
+        return Scores(self.X[rows], self.F[rows], self.G[rows], self.H[rows])
+
+    def __add__(self, other: "Scores") -> "Scores":
+        pairs = zip((self.X, self.F, self.G, self.H), (other.X, other.F, other.G, other.H), strict=True)
+        return Scores(*(np.concatenate(pair) for pair in pairs))
+
+    def excess(self, tolerance: float = EQUALITY_TOLERANCE) -> Array:
+        """By how much each row breaks each constraint, inequalities first."""
+        return np.maximum(np.hstack([self.G, np.abs(self.H) - tolerance]), 0)
+
+    def violation(self, tolerance: float = EQUALITY_TOLERANCE) -> Array:
+        """Zero for a feasible row, and infinite for one with NaN."""
+        total = self.excess(tolerance).sum(axis=1)
+        return np.where(np.isnan(total) | ~np.isfinite(self.F).all(axis=1), np.inf, total)
+
+    def best(self, tolerance: float = EQUALITY_TOLERANCE) -> "Scores":
+        """The feasible, non-dominated rows by first objective; failing those, the nearest to feasible."""
+        violation = self.violation(tolerance)
+        feasible = np.flatnonzero(violation == 0)
+        if len(feasible) == 0:
+            return self[np.argsort(violation, kind="stable")[:1]]
+        F = self.F[feasible]
+        order = np.lexsort(F.T[::-1])
+        return self[feasible[order[:1] if F.shape[1] == 1 else order[moocore.is_nondominated(F[order])]]]
+
+    def thinned(self, size: int) -> "Scores":
+        return self if len(self) <= size else self[spread(self.F, size)]
+
+
+def normalised(F: Array) -> Array:
+    span = np.ptp(F, axis=0)
+    scaled: Array = (F - F.min(axis=0)) / np.where(span > 0, span, 1)
+    return scaled
+
+
+def spread(F: Array, size: int) -> Indices:
+    """`size` rows in their order: the best in each objective, then always the farthest from those taken."""
+    points = np.ascontiguousarray(normalised(F).T)
+    extremes = list(dict.fromkeys(F.argmin(axis=0).tolist()))
+    distance = np.full(len(F), np.inf)
+    taken = []
+    for i in range(size):
+        row = extremes[i] if i < len(extremes) else int(distance.argmax())
+        taken.append(row)
+        distance = np.minimum(distance, ((points - points[:, row, None]) ** 2).sum(axis=0))
+        distance[row] = -1
+    return np.sort(taken)
