@@ -16,7 +16,7 @@ from orbitproblems.arrays import Array
 DEFAULT_EVALUATIONS = 10_000  # for algorithms that would never end by themselves
 
 _CHECKPOINT_GROWTH = 1.1  # Checkpoints thin out, so that a long run's memory stays flat.
-_ARCHIVE_FRONTS = 10  # The archive holds up to this many times the points that are returned.
+_ARCHIVE_FRONTS = 4  # The archive holds up to this many times the points that are returned.
 
 
 class OutOfBudget(Exception):

@@ -49,6 +49,7 @@ class Solution:
     polish_evaluations: int  # the part of them that polishing made
     arcs: int  # arcs integrated, those of inner corrections included
     versions: dict[str, str]
+    notes: list[str]  # what the problem says a user should know of this result
     _about: dict[str, Any]  # the problem's name, arguments, variables and objectives
     _table: dict[str, list[float]]
     _history: dict[str, list[float | None]]
@@ -60,11 +61,12 @@ class Solution:
     ) -> "Solution":
         problem, best = run.problem, run.best
         objectives, name = hooks.objective_names(problem), name_of(problem)
-        if hasattr(problem, "summary"):
-            summaries = [problem.summary(x) for x in best.X]
-            table = {key: [float(summary[key]) for summary in summaries] for key in summaries[0]}
-        else:
-            table = dict(zip(objectives, best.F.T.tolist(), strict=True))
+        columns = (
+            problem.summaries(best.X)
+            if hasattr(problem, "summaries")
+            else dict(zip(objectives, best.F.T, strict=True))
+        )
+        table = {key: np.asarray(column, dtype=float).tolist() for key, column in columns.items()}
         points = [point for point in run.checkpoints if point.violation < np.inf]
         history: dict[str, list[float | None]] = {
             "evaluations": [point.evaluations for point in points],
@@ -82,7 +84,18 @@ class Solution:
         work = run.evaluations, polish_evaluations, arcs
         versions = dict(library_versions())
         return cls(
-            best.X, best.F, algorithm, seed, encode(settings), *work, versions, about, table, history, problem
+            best.X,
+            best.F,
+            algorithm,
+            seed,
+            encode(settings),
+            *work,
+            versions,
+            list(hooks.notes(problem)),
+            about,
+            table,
+            history,
+            problem,
         )
 
     def __len__(self) -> int:
@@ -92,7 +105,7 @@ class Solution:
         return (
             f"<Solution of {self._about['class']}: {len(self)} point{'s' * (len(self) > 1)} by {self.algorithm}, "
             f"seed {self.seed}, {self.evaluations:,} evaluations>"
-        )
+        ) + "".join(f"\n{note}" for note in self.notes)
 
     @cached_property
     def table(self) -> "pd.DataFrame":
@@ -183,4 +196,13 @@ class Solution:
         return cls(X, F, **plain, _about=about, _table=record["table"], _history=record["history"])
 
 
-_PLAIN_FIELDS = ("algorithm", "seed", "settings", "evaluations", "polish_evaluations", "arcs", "versions")
+_PLAIN_FIELDS = (
+    "algorithm",
+    "seed",
+    "settings",
+    "evaluations",
+    "polish_evaluations",
+    "arcs",
+    "versions",
+    "notes",
+)

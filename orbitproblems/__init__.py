@@ -6,17 +6,21 @@ import pkgutil
 __path__ = pkgutil.extend_path(__path__, __name__)
 
 from orbitproblems.problem import OrbitProblem
+from orbitproblems.problems.auroral_coverage import AuroralCoverage
 from orbitproblems.problems.finite_thrust import FiniteThrustTransfer
 from orbitproblems.problems.spacecraft import SpacecraftTransfer
 from orbitproblems.registry import get_problem, problem_names
+from orbitproblems.satellites import OrbitalElements
 from orbitproblems.trajectory import Arc, Trajectory
 
 __version__ = "0.1.0"
 
 __all__ = [
     "Arc",
+    "AuroralCoverage",
     "FiniteThrustTransfer",
     "OrbitProblem",
+    "OrbitalElements",
     "SpacecraftTransfer",
     "Trajectory",
     "get_problem",

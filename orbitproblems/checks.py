@@ -60,3 +60,11 @@ def flag(name: str, value: object) -> bool:
     if not isinstance(value, bool | np.bool_):
         raise ValueError(f"{name} must be True or False, not {value!r}.")
     return bool(value)
+
+
+def interval(name: str, value: object, **limits: float) -> tuple[float, float]:
+    """Two numbers in rising order, each within `limits`."""
+    ends = list(value) if isinstance(value, Iterable) and not isinstance(value, str) else []
+    if len(ends) != 2 or number(name, ends[0], **limits) >= number(name, ends[1], **limits):
+        raise ValueError(f"{name} must be two numbers, the lower first, not {value!r}.")
+    return float(ends[0]), float(ends[1])

@@ -41,8 +41,12 @@ class OrbitProblem(Problem):  # type: ignore[misc]
     is_kinked: bool = False
     #: The search that `solve` runs for "auto": the name of a module in `orbitproblems.adapters.recipes`.
     recipe: str = "evolve"
+    #: How many evaluations a recipe that has no natural end should make, when `solve` is given no budget.
+    effort: int = 10_000
     #: How many points `solve` keeps of a front.
     front_size: int = 100
+    #: What a user should know about every result. `solve` passes these on in `Solution.notes`.
+    notes: tuple[str, ...] = ()
 
     def __init__(
         self,
@@ -76,6 +80,11 @@ class OrbitProblem(Problem):  # type: ignore[misc]
         """Physical figures of one row."""
         values = self.evaluate(self.row(x), return_values_of=["F"])
         return {self.offered_objectives[n]: float(v) for n, v in zip(self.objectives, values, strict=True)}
+
+    def summaries(self, X: Array) -> Mapping[str, ArrayLike]:
+        """The `summary` of many rows, by column. Override it where a batch is much quicker than a loop."""
+        rows = [self.summary(x) for x in X]
+        return {key: [row[key] for row in rows] for key in rows[0]}
 
     def trajectory(self, x: ArrayLike, samples: int = 200) -> Trajectory:
         """The flight of one row, with `samples` points on each arc."""

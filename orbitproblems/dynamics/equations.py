@@ -16,6 +16,7 @@ class Event:
 
     expression: Expression
     direction: Literal[-1, 0, 1] = 0
+    with_state: bool = False  # whether a mark records the state too, which doubles its cost
 
 
 @dataclass(frozen=True)
@@ -43,7 +44,7 @@ class Marks:
     event: Indices  # position in `Equations.marks`
     time: Array
     sign: Indices  # +1 where the expression rises with time, -1 where it falls
-    state: Array  # (marks, dimension); no columns unless the propagator has `mark_states`
+    state: Array  # (marks, dimension); NaN unless the event is `with_state`
 
 
 @dataclass(frozen=True, eq=False)

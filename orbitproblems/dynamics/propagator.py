@@ -2,14 +2,14 @@
 
 import threading
 from collections.abc import Callable
-from typing import Any
 
 import heyoka as hy
 import numpy as np
 from numpy.typing import ArrayLike
 
-from orbitproblems.arrays import Array
-from orbitproblems.dynamics.equations import Equations, Flight, Marks, Status
+from orbitproblems.arrays import Array, Indices
+from orbitproblems.dynamics.equations import Equations, Flight, Status
+from orbitproblems.dynamics.mark_log import MarkLog
 from orbitproblems.dynamics.work import tally
 
 _DIRECTIONS = {-1: hy.event_direction.negative, 0: hy.event_direction.any, 1: hy.event_direction.positive}
@@ -31,10 +31,9 @@ class Propagator:
         tolerance: float = 1e-13,
         lanes: int = 8,
         max_steps: int = 10_000,
-        mark_states: bool = False,
         compact: bool = False,
     ) -> None:
-        self._compile = lambda: _Batch(equations(), tolerance, lanes, max_steps, mark_states, compact)
+        self._compile = lambda: _Batch(equations(), tolerance, lanes, max_steps, compact)
         self._threads = threading.local()
 
     @property
@@ -71,15 +70,14 @@ class _Batch:
         tolerance: float,
         lanes: int,
         max_steps: int,
-        mark_states: bool,
         compact: bool,
     ) -> None:
         # heyoka would print a warning for each non-finite row, which the status already reports.
         hy.set_logger_level_error()
-        self.lanes, self.max_steps, self.mark_states = lanes, max_steps, mark_states
+        self.lanes, self.max_steps = lanes, max_steps
         self.dimension = len(equations.rates)
         self.lane_rows = [-1] * lanes  # -1 marks padding.
-        self.found: list[tuple[float, ...]] = []
+        self.log = MarkLog(self.lane_rows, self.dimension)
         system = list(equations.rates)
         if equations.sensitive_to:
             system = hy.var_ode_sys(system, list(equations.sensitive_to))
@@ -92,32 +90,15 @@ class _Batch:
                 hy.t_event_batch(e.expression, direction=_DIRECTIONS[e.direction]) for e in equations.stops
             ],
             nt_events=[
-                hy.nt_event_batch(e.expression, self._recorder(i), direction=_DIRECTIONS[e.direction])
+                hy.nt_event_batch(
+                    e.expression, self.log.recorder(i, e.with_state), direction=_DIRECTIONS[e.direction]
+                )
                 for i, e in enumerate(equations.marks)
             ],
         )
         self.state, self.pars = self.integrator.state, self.integrator.pars
         self.size = len(self.state)
         self.initial_sensitivity = self.state[self.dimension :, :1].copy()
-        self.no_marks = self._collect_marks()
-
-    def _recorder(self, event: int) -> Callable[[Any, float, int, int], None]:
-        def record(integrator: Any, time: float, sign: int, lane: int) -> None:
-            if (row := self.lane_rows[lane]) < 0:
-                return
-            state = (
-                integrator.update_d_output(time)[: self.dimension, lane].tolist() if self.mark_states else ()
-            )
-            self.found.append((row, event, time, sign, *state))
-
-        return record
-
-    def _collect_marks(self) -> Marks:
-        found = np.array(self.found, dtype=float).reshape(-1, 4 + self.mark_states * self.dimension)
-        self.found.clear()
-        found = found[np.argsort(found[:, 0], kind="stable")]
-        row, event, sign = found[:, [0, 1, 3]].astype(np.intp).T
-        return Marks(row, event, found[:, 2], sign, found[:, 4:])
 
     def pack(
         self, states: ArrayLike, durations: ArrayLike, parameters: ArrayLike, start_times: ArrayLike
@@ -145,7 +126,7 @@ class _Batch:
     def fly(self, table: Array, rows: int) -> Flight:
         ends = np.empty((self.size + 1, table.shape[1]))  # state, time
         status, stop = np.zeros(rows, np.intp), np.full(rows, -1, np.intp)
-        self.found.clear()
+        self.log.clear()
         troubled = (
             range(0, rows, self.lanes) if self.integrator.with_events else self._fly_plainly(table, ends)
         )
@@ -158,7 +139,7 @@ class _Batch:
             status=status,
             stop=stop,
             sensitivity=ends[self.dimension : -1, :rows].T.reshape(rows, self.dimension, variations),
-            marks=self._collect_marks() if self.found else self.no_marks,
+            marks=self.log.marks(),
         )
 
     def _fly_plainly(self, table: Array, ends: Array) -> list[int]:
@@ -196,7 +177,7 @@ class _Batch:
             self.integrator.reset_cooldowns()
 
     def _fly_carefully(
-        self, table: Array, first: int, rows: int, ends: Array, status: Any, stop: Any
+        self, table: Array, first: int, rows: int, ends: Array, status: Indices, stop: Indices
     ) -> None:
         """One lane's stop or failure halts its whole block, so retire that lane and resume the rest."""
         integrator, state, lane_rows = self.integrator, self.state, self.lane_rows

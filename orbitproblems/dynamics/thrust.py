@@ -65,7 +65,7 @@ def _equations(spatial: bool, basis: Basis, purpose: Purpose) -> Equations:
     climb = rho * v_rho + z * v_z if spatial else v_rho
     return Equations(
         rates=[(variable, parameters[0] * rate) for variable, rate in rates],
-        marks=[Event(climb, direction=1)] if purpose == "low points" else [],
+        marks=[Event(climb, direction=1, with_state=True)] if purpose == "low points" else [],
         sensitive_to=inputs if purpose == "sensitivity" else [],
     )
 
@@ -78,7 +78,6 @@ def burn_propagator(spatial: bool, basis: Basis, purpose: Purpose) -> Propagator
         tolerance=1e-12,
         lanes={"state": 16, "drawing": 1}.get(purpose, 4),
         max_steps=_MAX_STEPS,
-        mark_states=purpose == "low points",
     )
 
 

@@ -148,27 +148,33 @@ class TwoBurnProblem(OrbitProblem):
     def _fly_row(self, x: ArrayLike) -> Transfers:
         X = self.row(x)[None]
         with np.errstate(all="ignore"):
-            flown = self._model.fly(self._corrected(X) if self.formulation == "corrected" else X)
+            return self._model.fly(self._corrected(X) if self.formulation == "corrected" else X)
+
+    def _flyable_row(self, x: ArrayLike) -> Array:
+        flown = self._fly_row(x)
         if flown.fault[0] > 0:
             causes = ("falls into the centre", "escapes", "burns the whole mass, or has a negative duration")
             cause = causes[min(int(flown.fault[0]), 3) - 1]
             raise ValueError(f"This row cannot be flown: it {cause}. Take a feasible row, as from solve().")
-        return flown
+        row: Array = flown.rows[0]
+        return row
 
     def summary(self, x: ArrayLike) -> dict[str, float]:
+        """A row that cannot be flown has a `terminal_error` and a `coast_time` of 1e9."""
         flown = self._fly_row(x)
         burn_time, coast_time = self._model.burn_time(flown.rows).item(), flown.coast_time.value.item()
+        error = float(np.abs(flown.errors.value).max())
+        if flown.fault[0] > 0:
+            coast_time = error = UNFLYABLE
         return {
             "burn_time": burn_time,
             "coast_time": coast_time,
             "total_time": burn_time + coast_time,
             "mass_ratio": 1 - burn_time / self._model.burnout_time,
-            "terminal_error": float(np.abs(flown.errors.value).max()),
+            "terminal_error": error,
             "impulsive_mass_ratio": self._box.impulsive_mass_ratio,
         }
 
     def trajectory(self, x: ArrayLike, samples: int = 200) -> Trajectory:
-        arcs = sample_arcs(
-            self._model, self._fly_row(x).rows[0], checks.integer("samples", samples, at_least=2)
-        )
+        arcs = sample_arcs(self._model, self._flyable_row(x), checks.integer("samples", samples, at_least=2))
         return Trajectory(initial_state=arcs[0].state[0].copy(), arcs=arcs)

@@ -1,0 +1,68 @@
+"""Many hill climbs side by side, thinned out as they go: for kinked objectives with narrow ridges.
+
+A Pareto archive alone forgets a ridge whose foot was found but not yet its crest. So rows are sorted
+into shells by their distance from x = 0, and each shell keeps climbers that stand well apart.
+"""
+
+import math
+
+import numpy as np
+
+from orbitproblems.adapters import hooks
+from orbitproblems.adapters.creep import mutants
+from orbitproblems.adapters.run import Run
+from orbitproblems.adapters.scores import Scores
+from orbitproblems.arrays import Array, Indices
+
+_SHELLS = 24
+_GUESS_SHARE = 0.25
+_MOST_CLIMBERS, _FEWEST_CLIMBERS = 16, 2  # in each shell
+_SPACING = 0.04  # between climbers, as a share of their shell's radius
+
+
+def search(run: Run, rounds: int = 50) -> None:
+    problem, rng = run.problem, run.rng
+    budget = run.remaining if run.remaining < math.inf else hooks.effort(problem)
+    batch = max(32, int((1 - _GUESS_SHARE) * budget / rounds))
+    climbers = run.score(hooks.first_guesses(problem, max(1, int(_GUESS_SHARE * budget)), rng))
+    for count, slack in np.geomspace((_MOST_CLIMBERS, 0.5), (_FEWEST_CLIMBERS, 0.02), rounds):
+        climbers = _select(run, climbers, round(count), slack)
+        picks = rng.integers(len(climbers), size=batch)
+        distances = np.linalg.norm(climbers.X[:, None] - climbers.X, axis=2)
+        mates = distances.argsort(axis=1)[picks, rng.integers(min(6, len(climbers)), size=batch)]
+        reach = (
+            0.03 * (problem.xu - problem.xl) * _sizes(run, climbers.X[picks])[:, None].clip(0.01, 1) ** 0.5
+        )
+        trials = mutants(climbers.X[picks], climbers.X[mates], reach, 2.5, rng)
+        climbers += run.score(trials.clip(problem.xl, problem.xu))
+
+
+def _sizes(run: Run, X: Array) -> Array:
+    """The distance from zero, on a scale where the box's far corner is 1."""
+    sizes: Array = np.abs(X).sum(axis=1) / np.maximum(-run.problem.xl, run.problem.xu).sum()
+    return sizes
+
+
+def _select(run: Run, rows: Scores, count: int, slack: float) -> Scores:
+    """In each shell, the `count` rows in different cells that are nearest to the front, if within `slack`."""
+    violation = rows.violation()
+    if violation.min() > 0:
+        return rows[violation.argsort()[:count]]
+    rows = rows[violation == 0]
+    shortfall = _shortfall(rows.F, run.best.thinned(500).F)
+    rows = rows[shortfall.argsort(kind="stable")[: max(1, (shortfall <= slack).sum())]]
+    shell = (np.cbrt(_sizes(run, rows.X)) * _SHELLS + run.rng.random()).astype(np.intp)
+    cell_size = _SPACING * ((shell[:, None] + 1) / _SHELLS) ** 3 * (run.problem.xu - run.problem.xl + 1e-300)
+    cells = np.column_stack([shell, np.floor(rows.X / cell_size + run.rng.random(rows.X.shape[1]))])
+    leaders: Indices = np.sort(np.unique(cells, axis=0, return_index=True)[1])
+    return rows[np.concatenate([leaders[shell[leaders] == k][:count] for k in np.unique(shell)])]
+
+
+def _shortfall(F: Array, front: Array) -> Array:
+    """By what share each row would have to improve in every objective to escape the front's shadow."""
+    shortfall = np.full(len(F), -np.inf)
+    for point, scale in zip(front, np.abs(front) + 1e-3 * np.ptp(front, axis=0) + 1e-12, strict=True):
+        shortfall = np.maximum(
+            shortfall, np.min([(f - p) / s for f, p, s in zip(F.T, point, scale, strict=True)], axis=0)
+        )
+    return shortfall

@@ -1,0 +1,146 @@
+"""A user's two satellites, from elements or TLEs to states at one epoch."""
+
+import dataclasses
+import os
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass
+from datetime import UTC, date, datetime, timedelta
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from orbitproblems import checks, tle
+from orbitproblems.arrays import Array
+
+_TLE_LIFE = timedelta(days=30)  # Beyond this a low satellite's place along its orbit is unknown.
+
+
+@dataclass(frozen=True)
+class OrbitalElements:
+    """An Earth orbit's osculating elements at time zero."""
+
+    semi_major_axis_km: float
+    eccentricity: float
+    inclination_deg: float
+    raan_deg: float = 0.0
+    argument_of_perigee_deg: float = 0.0
+    true_anomaly_deg: float = 0.0
+
+    def __post_init__(self) -> None:
+        limits: dict[str, dict[str, float]] = {
+            "semi_major_axis_km": {"above": 0},
+            "eccentricity": {"at_least": 0, "below": 1},
+            "inclination_deg": {"at_least": 0, "at_most": 180},
+        }
+        for name, value in vars(self).items():
+            object.__setattr__(self, name, checks.number(name, value, **limits.get(name, {})))
+
+    def state(self, mu_km3_s2: float) -> Array:
+        """Position and velocity in km and km/s."""
+        axis, e, *angles = dataclasses.astuple(self)
+        inclination, raan, perigee, anomaly = np.radians(angles)
+        node = np.array([np.cos(raan), np.sin(raan), 0])
+        top = np.array(
+            [-np.sin(raan) * np.cos(inclination), np.cos(raan) * np.cos(inclination), np.sin(inclination)]
+        )
+        cosine, sine = np.cos(perigee + anomaly), np.sin(perigee + anomaly)
+        outward, forward = cosine * node + sine * top, cosine * top - sine * node
+        semi_latus, nearness = axis * (1 - e * e), 1 + e * np.cos(anomaly)
+        velocity = np.sqrt(mu_km3_s2 / semi_latus) * (e * np.sin(anomaly) * outward + nearness * forward)
+        return np.concatenate([semi_latus / nearness * outward, velocity])
+
+
+Orbit = OrbitalElements | str  # A string is the two lines of a TLE.
+
+
+def two_orbits(satellites: Any) -> tuple[Orbit, ...]:
+    """Plain data for any of the forms that `AuroralCoverage` documents."""
+    if isinstance(satellites, str | os.PathLike):
+        orbits = _element_sets(satellites)
+    elif isinstance(satellites, Iterable) and not isinstance(satellites, Mapping):
+        orbits = [orbit for item in satellites for orbit in _orbits(item)]
+    else:
+        raise ValueError(f"satellites must be a TLE file or a pair of orbits, not {satellites!r}.")
+    if len(orbits) != 2:
+        numbers = [tle.catalog_number(orbit) for orbit in orbits if isinstance(orbit, str)]
+        fix = (
+            f" Pick two by catalog number, as in FILE#{numbers[0]},{numbers[1]}." if len(numbers) > 2 else ""
+        )
+        raise ValueError(f"satellites must give two orbits, not {len(orbits)}.{fix}")
+    return tuple(orbits)
+
+
+def _orbits(item: Any) -> list[Orbit]:
+    names = [field.name for field in dataclasses.fields(OrbitalElements)]
+    if isinstance(item, OrbitalElements):
+        return [item]
+    if isinstance(item, str | os.PathLike):
+        return _element_sets(item)
+    if isinstance(item, Mapping):
+        for key in item:
+            checks.choice("orbital element", key, names)
+        if missing := [name for name in names[:3] if name not in item]:
+            raise ValueError(f"An orbit needs a value for {', '.join(missing)}.")
+        return [OrbitalElements(**item)]
+    values = list(item) if isinstance(item, Iterable) else []
+    if values and all(isinstance(value, str) for value in values):
+        return list(tle.parse_tle("\n".join(values)))
+    if len(values) != 6:
+        raise ValueError(f"An orbit must be a TLE or the six numbers {', '.join(names)}; not {item!r}.")
+    return [OrbitalElements(*values)]
+
+
+def _element_sets(source: str | os.PathLike[str]) -> list[Orbit]:
+    name = os.fspath(source)
+    if "\n" in name:
+        return list(tle.parse_tle(name))
+    if "#" not in name or Path(name).exists():
+        return list(tle.read_tle(name))
+    path, _, picks = name.rpartition("#")
+    by_number = {tle.catalog_number(found): found for found in sorted(tle.read_tle(path), key=tle.epoch_of)}
+    return [
+        by_number[checks.choice("satellite", pick.strip().lstrip("0"), by_number)]
+        for pick in picks.split(",")
+    ]
+
+
+def utc(epoch: object) -> datetime:
+    """A date or its ISO 8601 text as a moment in UTC, which it is taken to be in if it names no zone."""
+    try:
+        moment = datetime.fromisoformat(epoch.isoformat() if isinstance(epoch, date) else str(epoch))
+    except ValueError:
+        raise ValueError(
+            f"epoch must be an ISO 8601 date, such as 2030-01-31T12:00:00, not {epoch!r}."
+        ) from None
+    return moment.astimezone(UTC) if moment.tzinfo else moment.replace(tzinfo=UTC)
+
+
+def common_epoch(orbits: Sequence[Orbit], epoch: datetime | None) -> datetime | None:
+    """`epoch`, or else that of the newest TLE, once every TLE is known to hold there."""
+    dated = {tle.epoch_of(orbit): tle.catalog_number(orbit) for orbit in orbits if isinstance(orbit, str)}
+    if dated and max(dated) - min(dated) > _TLE_LIFE:
+        first, last = (
+            f"{moment:%Y-%m-%d} (satellite {dated[moment]})" for moment in (min(dated), max(dated))
+        )
+        raise ValueError(
+            f"The TLE epochs {first} and {last} are {(max(dated) - min(dated)).days:,} days apart. "
+            f"Use element sets from within {_TLE_LIFE.days} days of each other."
+        )
+    for moment, number in dated.items():
+        if epoch is not None and abs(epoch - moment) > _TLE_LIFE:
+            raise ValueError(
+                f"The epoch is {abs(epoch - moment).days:,} days from satellite {number}'s TLE of {moment:%Y-%m-%d}. "
+                f'Use one within {_TLE_LIFE.days} days of it, or epoch="tle".'
+            )
+    return epoch or max(dated, default=None)
+
+
+def states_at(orbits: Sequence[Orbit], epoch: datetime | None, mu_km3_s2: float) -> Array:
+    def state(orbit: Orbit) -> Array:
+        if isinstance(orbit, OrbitalElements):
+            return orbit.state(mu_km3_s2)
+        assert epoch is not None
+        return tle.state_at(orbit, epoch)
+
+    return np.array([state(orbit) for orbit in orbits])
