@@ -59,10 +59,6 @@ def effort(problem: Problem) -> int:
     return int(getattr(problem, "effort", OrbitProblem.effort))
 
 
-def notes(problem: Problem) -> tuple[str, ...]:
-    return tuple(getattr(problem, "notes", OrbitProblem.notes))
-
-
 def front_size(problem: Problem) -> int:
     return int(getattr(problem, "front_size", OrbitProblem.front_size))
 

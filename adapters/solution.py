@@ -67,6 +67,7 @@ class Solution:
             else dict(zip(objectives, best.F.T, strict=True))
         )
         table = {key: np.asarray(column, dtype=float).tolist() for key, column in columns.items()}
+        notes = problem.notes(columns) if hasattr(problem, "summaries") else []
         points = [point for point in run.checkpoints if point.violation < np.inf]
         history: dict[str, list[float | None]] = {
             "evaluations": [point.evaluations for point in points],
@@ -91,7 +92,7 @@ class Solution:
             encode(settings),
             *work,
             versions,
-            list(hooks.notes(problem)),
+            notes,
             about,
             table,
             history,

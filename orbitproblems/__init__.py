@@ -5,12 +5,15 @@ import pkgutil
 # In a checkout, `adapters` and `studies` lie beside this folder, and are found in the installed copy.
 __path__ = pkgutil.extend_path(__path__, __name__)
 
+from orbitproblems.periodic import PeriodicOrbit, orbit_family, periodic_orbit
 from orbitproblems.problem import OrbitProblem
 from orbitproblems.problems.auroral_coverage import AuroralCoverage
 from orbitproblems.problems.finite_thrust import FiniteThrustTransfer
+from orbitproblems.problems.lyapunov import LyapunovOrbit
 from orbitproblems.problems.spacecraft import SpacecraftTransfer
 from orbitproblems.registry import get_problem, problem_names
 from orbitproblems.satellites import OrbitalElements
+from orbitproblems.three_body import ThreeBodySystem
 from orbitproblems.trajectory import Arc, Trajectory
 
 __version__ = "0.1.0"
@@ -19,6 +22,11 @@ __all__ = [
     "Arc",
     "AuroralCoverage",
     "FiniteThrustTransfer",
+    "LyapunovOrbit",
+    "PeriodicOrbit",
+    "ThreeBodySystem",
+    "orbit_family",
+    "periodic_orbit",
     "OrbitProblem",
     "OrbitalElements",
     "SpacecraftTransfer",

@@ -45,8 +45,6 @@ class OrbitProblem(Problem):  # type: ignore[misc]
     effort: int = 10_000
     #: How many points `solve` keeps of a front.
     front_size: int = 100
-    #: What a user should know about every result. `solve` passes these on in `Solution.notes`.
-    notes: tuple[str, ...] = ()
 
     def __init__(
         self,
@@ -81,14 +79,18 @@ class OrbitProblem(Problem):  # type: ignore[misc]
         values = self.evaluate(self.row(x), return_values_of=["F"])
         return {self.offered_objectives[n]: float(v) for n, v in zip(self.objectives, values, strict=True)}
 
-    def summaries(self, X: Array) -> Mapping[str, ArrayLike]:
+    def summaries(self, X: Array) -> Mapping[str, Array]:
         """The `summary` of many rows, by column. Override it where a batch is much quicker than a loop."""
         rows = [self.summary(x) for x in X]
-        return {key: [row[key] for row in rows] for key in rows[0]}
+        return {key: np.array([row[key] for row in rows], dtype=float) for key in rows[0]}
 
     def trajectory(self, x: ArrayLike, samples: int = 200) -> Trajectory:
         """The flight of one row, with `samples` points on each arc."""
         raise NotImplementedError(f"{type(self).__name__} does not define trajectory(x).")
+
+    def notes(self, table: Mapping[str, Array]) -> list[str]:
+        """What a user should know of a result with these `summaries`. It becomes `Solution.notes`."""
+        return []
 
     def first_guesses(self, count: int, rng: np.random.Generator) -> Array:
         """Up to `count` promising rows inside the bounds, worked out from the physics."""

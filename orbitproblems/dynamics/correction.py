@@ -32,6 +32,7 @@ def correct(
         better = size < best_error[rows]
         best[rows[better]], best_error[rows[better]] = X[better], size[better]
         going = (best_error[rows] > tolerance) & (best_error[rows] < np.inf)
+        going &= better | (best_error[rows] > 1e3 * tolerance)  # Otherwise it has met rounding error.
         if steps == max_steps or not going.any():
             break
         rows, X, errors, jacobian = rows[going], X[going], errors[going], jacobian[going] * scale
@@ -50,13 +51,12 @@ def correct(
 
 def _shortest_step(errors: Array, jacobian: Array) -> Array:
     jacobian = np.ascontiguousarray(jacobian)
+    is_square = jacobian.shape[1] == jacobian.shape[2]
     transposed = jacobian.transpose(0, 2, 1)
-    normal = jacobian @ transposed
+    system = jacobian if is_square else jacobian @ transposed
     # One singular or non-finite matrix would make the solver raise for every row.
-    broken = ~np.isfinite(normal).all(axis=(1, 2))
-    normal[broken] = 0
-    diagonal = np.einsum("nii->ni", normal)
-    diagonal += 1e-14 * diagonal + 1e-100
-    step: Array = -(transposed @ np.linalg.solve(normal, errors[..., None]))[..., 0]
-    step[broken] = np.nan
+    usable = np.abs(np.linalg.det(system)) > 0
+    solved = np.full((*errors.shape, 1), np.nan)
+    solved[usable] = np.linalg.solve(system[usable], errors[usable, :, None])
+    step: Array = -(solved if is_square else transposed @ solved)[..., 0]
     return step

@@ -110,11 +110,11 @@ class AuroralCoverage(OrbitProblem):
         self.effort = (8_000, 22_000, 45_000, 68_000)[min(len(self.burns), 4) - 1] * (
             1 if self.j2 or self.epoch else 5
         )
-        self.notes = tuple(self._reach_notes(states))
-        for note in self.notes:
+        self._notes = list(self._reach_notes(states))
+        for note in self._notes:
             warnings.warn(note, stacklevel=2)
         if self._start and not self.epoch:
-            self.notes += ('The pole is fixed in space, as published. Set epoch="tle" to let it turn.',)
+            self._notes.append('The pole is fixed in space, as published. Set epoch="tle" to let it turn.')
 
     def _require_flyable(self, states: Array) -> None:
         orbit = kepler.ellipse(states.T[:3], states.T[3:])
@@ -185,8 +185,11 @@ class AuroralCoverage(OrbitProblem):
         """A row that hits the ground or escapes has no coverage, and a negative `min_altitude_km`."""
         return {key: float(values[0]) for key, values in self._figures(self.row(x)[None], True).items()}
 
-    def summaries(self, X: Array) -> Mapping[str, ArrayLike]:
+    def summaries(self, X: Array) -> Mapping[str, Array]:
         return self._figures(X, True)
+
+    def notes(self, table: Mapping[str, Array]) -> list[str]:
+        return list(self._notes)
 
     def published_cost(self, X: ArrayLike, alpha: float, beta: float = 0.0) -> Array:
         """The thesis's weighted sum J of each row, which it maximised."""

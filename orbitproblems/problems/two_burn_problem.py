@@ -175,6 +175,13 @@ class TwoBurnProblem(OrbitProblem):
             "impulsive_mass_ratio": self._box.impulsive_mass_ratio,
         }
 
+    def notes(self, table: Mapping[str, Array]) -> list[str]:
+        if (error := table["terminal_error"].max()) <= 10 * _END_TOLERANCE:
+            return []
+        return [
+            f'The target orbit is missed by up to {error:.2g}. The "corrected" formulation meets it exactly.'
+        ]
+
     def trajectory(self, x: ArrayLike, samples: int = 200) -> Trajectory:
         arcs = sample_arcs(self._model, self._flyable_row(x), checks.integer("samples", samples, at_least=2))
         return Trajectory(initial_state=arcs[0].state[0].copy(), arcs=arcs)
