@@ -59,6 +59,10 @@ def effort(problem: Problem) -> int:
     return int(getattr(problem, "effort", OrbitProblem.effort))
 
 
+def descents(problem: Problem) -> int | None:
+    return getattr(problem, "descents", OrbitProblem.descents)
+
+
 def front_size(problem: Problem) -> int:
     return int(getattr(problem, "front_size", OrbitProblem.front_size))
 

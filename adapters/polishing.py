@@ -1,6 +1,7 @@
 """Refine what a search found: single points by descent, fronts by ε-constraint from their own points."""
 
 import math
+from collections.abc import Callable
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -76,16 +77,16 @@ def _polish_front(run: Run, given: Scores, method: str, size: int) -> None:
     if run.violation > 0:
         return
     # Coarse to fine, so that a small budget still improves the whole front.
-    tried = {goal.nearest(given).tobytes() for goal in goals}
-    for count in (8, 32, len(given)):
-        done = {x.tobytes() for x in polished.X} | tried
+    done = {x.tobytes() for x in (*polished.X, *(goal.nearest(given) for goal in goals))}
+    points = hooks.descents(run.problem) or max(size, len(given))
+    for count in (min(8, points), min(32, points), points):
         front = run.best.thinned(count)
-        starts = [
-            (front.X[i], _goal_at(front.F, i)) for i in range(len(front)) if front.X[i].tobytes() not in done
-        ]
-        tried |= {x.tobytes() for x, _ in starts}
-        polished += descend(run, starts, method)
-    fill_gaps(run, method, size)
+        starts = [(x, _goal_at(front.F, i)) for i, x in enumerate(front.X) if x.tobytes() not in done]
+        done |= {x.tobytes() for x in (*front.X, *descend(run, starts, method).X)}
+    _fill_gaps(run, min(points, size), lambda starts: descend(run, starts, method))
+    if points < size:
+        # Between close neighbours of one basin, the middle row is all but optimal as it is.
+        _fill_gaps(run, size, lambda starts: run.score(np.array([x for x, _ in starts])))
 
 
 def _goal_at(F: Array, i: int) -> Goal:
@@ -95,7 +96,7 @@ def _goal_at(F: Array, i: int) -> Goal:
     return Goal.improving(int(np.ptp(points[nearest], axis=0).argmin()), F[i])
 
 
-def fill_gaps(run: Run, method: str, size: int) -> None:
+def _fill_gaps(run: Run, size: int, attempt: Callable[[list[tuple[Array, Goal]]], object]) -> None:
     """Halve the gaps of the front until about `size` points cover it evenly, or a gap proves real."""
     tried: set[bytes] = set()
     width = np.maximum(run.problem.xu - run.problem.xl, 1e-300)
@@ -119,7 +120,7 @@ def fill_gaps(run: Run, method: str, size: int) -> None:
             starts += [(x, goal) for x in ([front.X[pair].mean(axis=0)] if alike else front.X[pair])]
         if not starts:
             return
-        descend(run, starts, method)
+        attempt(starts)
 
 
 def _neighbours(points: Array) -> np.ndarray:

@@ -8,6 +8,7 @@ __path__ = pkgutil.extend_path(__path__, __name__)
 from orbitproblems.periodic import PeriodicOrbit, orbit_family, periodic_orbit
 from orbitproblems.problem import OrbitProblem
 from orbitproblems.problems.auroral_coverage import AuroralCoverage
+from orbitproblems.problems.cislunar import CislunarTransfer
 from orbitproblems.problems.finite_thrust import FiniteThrustTransfer
 from orbitproblems.problems.lyapunov import LyapunovOrbit
 from orbitproblems.problems.spacecraft import SpacecraftTransfer
@@ -21,6 +22,7 @@ __version__ = "0.1.0"
 __all__ = [
     "Arc",
     "AuroralCoverage",
+    "CislunarTransfer",
     "FiniteThrustTransfer",
     "LyapunovOrbit",
     "PeriodicOrbit",

@@ -48,6 +48,10 @@ def number(
     return result
 
 
+def optional_number(name: str, value: object, **limits: float) -> float | None:
+    return None if value is None else number(name, value, **limits)
+
+
 def integer(name: str, value: object, *, at_least: int = 0, at_most: int | None = None) -> int:
     """A whole number, which may be written as a float such as 1e5."""
     result = number(name, value, at_least=at_least, at_most=at_most)

@@ -63,10 +63,7 @@ class PeriodicOrbit:
 
     @cached_property
     def _lap(self) -> tuple[float, Array]:
-        flight = cr3bp.TRANSITION.fly([self.state], self.period, [self.system.mu])
-        return float(np.abs(flight.state[0] - self.state).max()) if flight.arrived[
-            0
-        ] else np.inf, flight.sensitivity[0]
+        return _laps(self.state[None], np.array([self.period]), self.system.mu)[0]
 
     @property
     def closure(self) -> float:
@@ -130,7 +127,7 @@ class PeriodicOrbit:
         mu, count = self.system.mu, checks.integer("count", count, at_least=1)
         states, directions = manifold_directions(self.state, self.period, self.monodromy, mu, count, sense)
         states += side * checks.number("offset", offset, above=0) * cr3bp.hill_radius(mu) * directions
-        radii = np.maximum(self.system.radii, cr3bp.point_mass_radii(mu, 0.02))
+        radii = cr3bp.safe_radii(mu, self.system.radii)
         ends = cr3bp.TO_IMPACT.fly(states, sense * duration, [mu, *radii]).time
         return [
             coast_arc(self.system, state, 0, end, samples) for state, end in zip(states, ends, strict=True)
@@ -181,10 +178,7 @@ def _orbits(name: str, system: ThreeBodySystem, quantity: str | None, values: Ar
     checks.choice("family", name, FAMILIES)
     traced = families.family(name.removesuffix("-north").removesuffix("-south"), system.mu)
     corrector = traced.corrector
-    # Members of "dro" and "dpo" start at their closest approach, which costs digits sooner.
-    radii = np.maximum(
-        system.radii, cr3bp.point_mass_radii(system.mu, 0.03 if name in ("dro", "dpo") else 0.004)
-    )
+    radii = cr3bp.safe_radii(system.mu, system.radii, corrector.planar)
     try:
         if quantity is None:
             members = Stretch(traced, radii).evenly(len(values))
@@ -209,7 +203,19 @@ def _orbits(name: str, system: ThreeBodySystem, quantity: str | None, values: Ar
         members = np.where(np.isnan(members), turned, members)
     states = states_of(members)
     states[:, 2] = 0 if corrector.planar else states[:, 2] * (-1 if name.endswith("south") else 1)
-    return [
-        PeriodicOrbit(state, 2 * half, system, name)
-        for state, half in zip(states, members[:, 3], strict=True)
-    ]
+    orbits = []
+    periods = 2 * members[:, 3]
+    for state, period, lap in zip(states, periods, _laps(states, periods, system.mu), strict=True):
+        # Handing over the laps, flown in one batch, spares each constructor a flight of its own.
+        orbit = object.__new__(PeriodicOrbit)
+        vars(orbit)["_lap"] = lap
+        PeriodicOrbit.__init__(orbit, state, period, system, name)
+        orbits.append(orbit)
+    return orbits
+
+
+def _laps(states: Array, periods: Array, mu: float) -> list[tuple[float, Array]]:
+    """The closure and the monodromy matrix of each."""
+    flight = cr3bp.TRANSITION.fly(states, periods, [mu])
+    closures = np.where(flight.arrived, np.abs(flight.state - states).max(axis=1), np.inf)
+    return list(zip(closures.tolist(), flight.sensitivity, strict=True))

@@ -45,6 +45,8 @@ class OrbitProblem(Problem):  # type: ignore[misc]
     effort: int = 10_000
     #: How many points `solve` keeps of a front.
     front_size: int = 100
+    #: How many of them are polished by descent, the rest being interpolated. None means all.
+    descents: int | None = None
 
     def __init__(
         self,

@@ -104,14 +104,12 @@ def rotating_trajectory(
 
 # Earth-Moon as in Ostman (2019). The others' mu and units follow JPL's Three-Body Periodic Orbits
 # catalogue, and their radii are the IAU's (equatorial for the planets).
+EARTH_MOON_KM, EARTH_MOON_S = 384400.0, 4.3424798440226 * 86400
+EARTH_MOON = ThreeBodySystem(
+    0.012150586550569, EARTH_MOON_KM, EARTH_MOON_S, BODIES["earth"].radius_km, BODIES["moon"].radius_km
+)
 _NAMED = {
-    "earth-moon": ThreeBodySystem(
-        0.012150586550569,
-        384400.0,
-        4.3424798440226 * 86400,
-        BODIES["earth"].radius_km,
-        BODIES["moon"].radius_km,
-    ),
+    "earth-moon": EARTH_MOON,
     "sun-earth": ThreeBodySystem(3.0542e-6, 149597871.0, 5022635.0, 695700.0, BODIES["earth"].radius_km),
     "jupiter-europa": ThreeBodySystem(2.528017528540e-5, 668519.0, 48562.0, 71492.0, 1560.8),
     "saturn-enceladus": ThreeBodySystem(1.901109735892602e-7, 238529.0, 18913.0, 60268.0, 252.1),

@@ -145,9 +145,12 @@ def hill_radius(mu: float) -> float:
     return float((mu / 3) ** (1 / 3))
 
 
-def point_mass_radii(mu: float, share: float) -> Array:
-    """Stand-ins for the bodies' radii, as a share of their Hill radii. Nearer passes lose too many digits."""
-    return share * np.array([hill_radius(1 - mu), hill_radius(mu)])
+def safe_radii(mu: float, radii: Array | float = 0.0, planar: bool = True) -> Array:
+    """The bodies' radii, raised to a share of their Hill radii: nearer passes lose too many digits.
+
+    Halo orbits may pass closer, since they are never started there.
+    """
+    return np.maximum(radii, (0.025 if planar else 0.004) * np.array([hill_radius(1 - mu), hill_radius(mu)]))
 
 
 def linear_orbit(x: float, mu: float) -> tuple[float, float, float]:

@@ -56,7 +56,7 @@ def _halo(planar: Family) -> Family:
 def _from_circle(mu: float, prograde: bool) -> Family:
     """From a small circle around the secondary, started on the side where vy is positive."""
     corrector = Corrector(mu, planar=True, size=cr3bp.hill_radius(mu))
-    side, radius = (1 if prograde else -1), 0.029 * corrector.size
+    side, radius = (1 if prograde else -1), 0.95 * cr3bp.safe_radii(mu)[1]
     rate = np.sqrt(mu / radius**3) - side
     guess = np.array([[1 - mu + side * radius, 0, rate * radius, np.pi / rate]])
     member = corrector.correct(guess, corrector.across(guess, _ALONG_X[None]))[0]
@@ -68,7 +68,7 @@ def _distant_prograde(mu: float) -> Family:
     corrector = Corrector(mu, planar=True, size=cr3bp.hill_radius(mu))
     constant = float(cr3bp.jacobi_on_axis(cr3bp.collinear_points(mu)[1], mu)) - 0.3 * mu ** (2 / 3)
     states = cr3bp.leaving_axis(1 - mu + corrector.size * np.linspace(0.2, 0.75, 200), constant, mu)
-    flight, crossed = cr3bp.fly_to_axis(states, mu, cr3bp.point_mass_radii(mu, 0.03), np.pi)
+    flight, crossed = cr3bp.fly_to_axis(states, mu, cr3bp.safe_radii(mu), np.pi)
     x, vx = flight.state[:, 0], np.where(crossed & (flight.state[:, 0] < 1 - mu), flight.state[:, 2], np.nan)
     roots = np.flatnonzero(vx[:-1] * vx[1:] <= 0)
     # Its lopsided neighbours belong to other families.

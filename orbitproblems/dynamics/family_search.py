@@ -46,9 +46,7 @@ class Stretch:
                 if previous.length < contact.length < node.length:
                     yield contact
             if was_outside and not is_outside:
-                self._ending = (
-                    f"meets the {('primary', 'secondary')[np.argmin(node.least_distances / self._radii)]}"
-                )
+                self._ending = f"comes too near the {('primary', 'secondary')[np.argmin(node.least_distances / self._radii)]}"
                 return
             if is_outside:
                 yield node
@@ -70,7 +68,11 @@ class Stretch:
         nodes = self._nodes_until(lambda node: False)
         # Steps in the nodes' numbers crowd where the family changes fastest.
         places = (np.arange(count) + 0.5) / count * (len(nodes) - 1)
-        return self._family.members_at(nodes, np.interp(places, range(len(nodes)), [n.length for n in nodes]))
+        lengths = np.interp(places, range(len(nodes)), [node.length for node in nodes])
+        members = self._family.members_at(nodes, lengths)
+        if np.isnan(members).any():
+            raise OutOfRange("branches too finely here to be listed whole. Give a range of jacobi or period.")
+        return members
 
     def with_values(self, quantity: str, values: Array) -> Array:
         """For each value, the first member along the family that has it."""

@@ -50,7 +50,7 @@ class LyapunovOrbit(OrbitProblem):
         self.system = system if isinstance(system, str | ThreeBodySystem) else self._system.mu
         mu = self._system.mu
         self._point_x = float(self._system.lagrange_points[point][0])
-        self._radii = np.maximum(self._system.radii, cr3bp.point_mass_radii(mu, 0.004))
+        self._radii = cr3bp.safe_radii(mu, self._system.radii)
         limit = float(cr3bp.jacobi_on_axis(self._point_x, mu))
         if self.jacobi >= limit:
             raise ValueError(
@@ -65,6 +65,7 @@ class LyapunovOrbit(OrbitProblem):
             linear_size = np.sqrt((limit - self.jacobi) / cr3bp.linear_orbit(self._point_x, mu)[2])
             # An orbit stays near its linear size until it fills the gap to the secondary, and then swells.
             reach = linear_size * (1.5 + 40 * (linear_size / cr3bp.hill_radius(mu)) ** 3)
+            reach += 0.3 * (limit - self.jacobi)
             bounds = {"x0": (max(self._point_x - reach, wall), self._point_x)}
         else:
             least_x = _PUBLISHED_LEAST_X[point]

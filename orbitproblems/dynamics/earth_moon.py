@@ -1,0 +1,129 @@
+"""Planar Earth-Moon flight: coasts, shooting, and the orbits that a transfer leaves and joins."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from orbitproblems.arrays import Array, Indices
+from orbitproblems.dynamics import cr3bp
+from orbitproblems.dynamics.correction import correct
+from orbitproblems.dynamics.equations import Equations
+from orbitproblems.dynamics.lambert import lambert
+from orbitproblems.dynamics.manifolds import is_unstable, manifold_directions
+from orbitproblems.dynamics.propagator import Propagator
+
+TOLERANCE, MAX_STEPS = 1e-15, 1000  # Coasts along a manifold magnify errors a million times.
+ARRIVAL_TOLERANCE = 1e-9  # 0.4 m
+
+_PLANAR = [0, 1, 3, 4]
+_NODES = 64
+_GOOD_HINT = 0.03  # A hinted burn that misses by less than this is a better first guess than Lambert's.
+
+
+def _propagator(sensitive_to: slice, tolerance: float, max_steps: int) -> Propagator:
+    return Propagator(
+        lambda: Equations(cr3bp.rates(True), sensitive_to=cr3bp.variables(True)[sensitive_to]),
+        tolerance=tolerance,
+        max_steps=max_steps,
+    )
+
+
+COAST = _propagator(slice(0), TOLERANCE, MAX_STEPS)
+_AIMED = _propagator(slice(2, 4), 1e-13, 200)
+_LINEARISED = _propagator(slice(4), 1e-13, 200)
+
+
+def as_complex(vectors: Array) -> np.ndarray:
+    return vectors[..., 0] + 1j * vectors[..., 1]
+
+
+def as_vectors(*points: np.ndarray) -> Array:
+    return np.stack([part for point in points for part in (point.real, point.imag)], axis=-1)
+
+
+@dataclass(frozen=True)
+class CircularOrbit:
+    """Prograde around the Earth. Its phase is the angle from +x, in turns."""
+
+    mu: float
+    radius: float
+
+    def states(self, phases: Array) -> Array:
+        outward = np.exp(2j * np.pi * phases)
+        speed = np.sqrt((1 - self.mu) / self.radius) - self.radius
+        return as_vectors(self.radius * outward - self.mu, 1j * speed * outward)
+
+
+@dataclass(frozen=True, eq=False)
+class KickedOrbit:
+    """A periodic orbit that is left (`sense` 1) or joined (-1) by a kick along its manifold's velocity.
+
+    A stable orbit has no manifold, and is kicked along its own velocity.
+    """
+
+    mu: float
+    state: Array  # (6,)
+    period: float
+    monodromy: Array
+    sense: int
+
+    @cached_property
+    def _nodes(self) -> tuple[Array, Array | None]:
+        in_plane = np.eye(6)
+        in_plane[np.ix_(_PLANAR, _PLANAR)] = self.monodromy[np.ix_(_PLANAR, _PLANAR)]
+        states, directions = manifold_directions(
+            self.state, self.period, in_plane, self.mu, _NODES, self.sense
+        )
+        return states[:, _PLANAR], directions[:, _PLANAR] if is_unstable(in_plane) else None
+
+    def states_and_kicks(self, phases: Array) -> tuple[Array, Array]:
+        """The states at `phases`, in periods, and the unit vectors of a kick there."""
+        states, directions = self._nodes
+        nearest = np.round(phases * _NODES)
+        node = np.mod(nearest, _NODES).astype(np.intp)
+        flight = _LINEARISED.fly(states[node], (phases - nearest / _NODES) * self.period, [self.mu])
+        along = (
+            flight.state if directions is None else (flight.sensitivity * directions[node, None]).sum(axis=2)
+        )
+        return flight.state.copy(), along[:, 2:] / np.hypot(*along[:, 2:].T)[:, None]
+
+
+def shoot(
+    states: Array, targets: Array, durations: Array, hints: Array | None, mu: float, near_moon: bool
+) -> Array:
+    """The velocities that carry `states` to the (rows, 2) `targets`, or the nearest misses.
+
+    Newton's method starts from a row's hinted velocity if that nearly hits. Otherwise it starts from
+    Lambert's solution about the Earth, or from a straight line if both ends are `near_moon`.
+    """
+    positions = states[:, :2]
+    guesses = np.full_like(positions, np.nan) if hints is None else hints.copy()
+    unguessed = np.ones(len(states), dtype=bool)
+    if hints is not None:
+        hinted = COAST.fly(np.hstack([positions, hints]), durations, [mu])
+        unguessed = ~(hinted.arrived & (np.hypot(*(hinted.state[:, :2] - targets).T) < _GOOD_HINT))
+    if unguessed.any():
+        guess = _straight_line if near_moon else _conic
+        guesses[unguessed] = guess(positions[unguessed], targets[unguessed], durations[unguessed], mu)
+
+    def residual(velocities: Array, rows: Indices) -> tuple[Array, Array]:
+        flight = _AIMED.fly(np.hstack([positions[rows], velocities]), durations[rows], [mu])
+        return np.where(
+            flight.arrived[:, None], flight.state[:, :2] - targets[rows], np.nan
+        ), flight.sensitivity[:, :2]
+
+    return correct(residual, guesses, scale=np.full(2, 0.3), tolerance=ARRIVAL_TOLERANCE / 20, max_steps=12)[
+        0
+    ]
+
+
+def _conic(positions: Array, targets: Array, durations: Array, mu: float) -> Array:
+    start, end = as_complex(positions) + mu, (as_complex(targets) + mu) * np.exp(1j * durations)
+    r1, r2 = (np.column_stack([point.real, point.imag, 0 * point.real]) for point in (start, end))
+    return as_vectors(as_complex(lambert(r1, r2, durations, 1 - mu)[0]) - 1j * start)
+
+
+def _straight_line(positions: Array, targets: Array, durations: Array, mu: float) -> Array:
+    """Aimed to the left of the target, since the Coriolis force bends the path to the right."""
+    return as_vectors(as_complex(targets - positions) / durations * np.exp(1j * np.minimum(durations, 1)))
