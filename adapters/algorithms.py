@@ -57,6 +57,10 @@ _FRONTS_ONLY = ("nsga3", "sms-emoa", "pygmo-nsga2", "pygmo-moead", "pygmo-nspso"
 _SET_BY_SOLVE = ("self", "seed", "termination", "gen")
 
 
+class UnsuitedAlgorithm(ValueError):
+    """The algorithm and its options are sound, but it cannot take this problem."""
+
+
 def algorithm_names() -> list[str]:
     """Every name that `solve` takes."""
     return [*DESCRIPTIONS, *load_plugins("orbitproblems.algorithms", DESCRIPTIONS)]
@@ -74,7 +78,7 @@ def prepare(problem: Problem, algorithm: Any, options: Mapping[str, Any]) -> Sea
         _check(algorithm, options, _keywords(factory))
         return _drive(factory(**options), problem)
     if algorithm in _FRONTS_ONLY and problem.n_obj == 1:
-        raise ValueError(
+        raise UnsuitedAlgorithm(
             f'{algorithm} needs two or more objectives. For one, use "auto", "de" or "pontani-pso".'
         )
     if "pop_size" in options:
@@ -92,13 +96,9 @@ def prepare(problem: Problem, algorithm: Any, options: Mapping[str, Any]) -> Sea
 def _drive(algorithm: Any, problem: Problem) -> Search:
     if isinstance(algorithm, Algorithm):
         return PymooDriver(algorithm)
-    if not isinstance(algorithm, type) and (
-        hasattr(algorithm, "evolve") or "pygmo" in type(algorithm).__module__
-    ):
+    if not isinstance(algorithm, type) and (hasattr(algorithm, "evolve") or "pygmo" in type(algorithm).__module__):
         return PygmoDriver(algorithm, problem.n_obj)
-    raise TypeError(
-        f"algorithm must be a name, or an instance of a pymoo or pygmo algorithm, not {algorithm!r}."
-    )
+    raise TypeError(f"algorithm must be a name, or an instance of a pymoo or pygmo algorithm, not {algorithm!r}.")
 
 
 def _check(algorithm: str, options: Iterable[str], known: Iterable[str] | None) -> None:
@@ -125,11 +125,9 @@ def _keywords(factory: Callable[..., Any]) -> list[str] | None:
 
 def _pymoo(name: str, problem: Problem, options: Mapping[str, Any]) -> Search:
     cls = pkgutil.resolve_name(_PYMOO[name])
-    _check(
-        name, options, [*(_keywords(cls) or ()), *(("CR", "F", "dither", "jitter") if name == "de" else ())]
-    )
+    _check(name, options, [*(_keywords(cls) or ()), *(("CR", "F", "dither", "jitter") if name == "de" else ())])
     if name == "cmaes" and problem.n_var == 1:
-        raise ValueError('cmaes needs two or more variables. For one, use "auto", "de" or "pontani-pso".')
+        raise UnsuitedAlgorithm('cmaes needs two or more variables. For one, use "auto", "de" or "pontani-pso".')
     if name == "nsga3" and "ref_dirs" not in options:
         from pymoo.util.ref_dirs import get_reference_directions
 

@@ -33,8 +33,4 @@ def creep(run: Run, rounds: int) -> None:
         else:
             mates = earlier[rng.integers(len(earlier), size=batch)]
         earlier = np.vstack([earlier, front])[-12:]
-        run.score(
-            mutants(front[picks], mates, 0.01 * (problem.xu - problem.xl), 4, rng).clip(
-                problem.xl, problem.xu
-            )
-        )
+        run.score(mutants(front[picks], mates, 0.01 * (problem.xu - problem.xl), 4, rng).clip(problem.xl, problem.xu))

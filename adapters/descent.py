@@ -4,7 +4,7 @@ import warnings
 from collections.abc import Callable, Sequence
 from contextlib import suppress
 from functools import partial
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
 import scipy
@@ -14,9 +14,8 @@ from orbitproblems.adapters import hooks
 from orbitproblems.adapters.goal import Goal
 from orbitproblems.adapters.run import OutOfBudget, Run
 from orbitproblems.adapters.scores import Scores
-from orbitproblems.adapters.subproblem import MARGIN, Stalled, Subproblem
+from orbitproblems.adapters.subproblem import Stalled, Subproblem
 from orbitproblems.arrays import Array
-from orbitproblems.dynamics.work import tally
 
 METHODS = ("slsqp", "ipopt")
 
@@ -24,44 +23,34 @@ _MAX_EVALUATIONS = 20_000
 _MAX_WALK = 15
 
 
-class _Outcome(NamedTuple):
-    x: Array
-    evaluations: int
-    arcs: int
-
-
-def descend(
-    run: Run, starts: Sequence[tuple[Array, Goal]], method: str = "slsqp", iterations: int = 300
-) -> Scores:
+def descend(run: Run, starts: Sequence[tuple[Array, Goal]], method: str = "slsqp", iterations: int = 300) -> Scores:
     """Descend from each row towards its goal. The run scores the ends, which are returned in order."""
     one = partial(_descend, run.problem, method, iterations)
     # Side by side only when no descent can meet the budget, so that the workers change no result.
-    if run.pool and len(starts) > 1 and run.remaining >= len(starts) * (_MAX_EVALUATIONS + 1):
-        outcomes, arcs_are_elsewhere = run.pool.map(partial(one, _MAX_EVALUATIONS), starts), True
+    if run.remaining >= len(starts) * (_MAX_EVALUATIONS + 1):
+        outcomes = run.map(partial(one, _MAX_EVALUATIONS), starts)
     else:
         outcomes = (one(min(_MAX_EVALUATIONS, run.remaining - 1), start) for start in starts)
-        arcs_are_elsewhere = False
     ends = Scores.none(run.problem)
-    for outcome in outcomes:
-        run.charge(outcome.evaluations)
-        tally.arcs += arcs_are_elsewhere * outcome.arcs
-        ends += run.score(outcome.x[None])
+    for x, evaluations in outcomes:
+        run.charge(evaluations)
+        ends += run.score(x[None])
     return ends
 
 
 def _descend(
     problem: Problem, method: str, iterations: int, budget: float, start: tuple[Array, Goal]
-) -> _Outcome:
+) -> tuple[Array, int]:
+    """Where the descent ends, and how many evaluations it took."""
     x, goal = start
-    arcs_before = tally.arcs
     form = hooks.smooth_form(problem)
-    task = Subproblem(form.problem, goal, form.enter(x[None])[0], budget)
+    task = Subproblem(form, goal, form.enter(x[None])[0], budget)
     with suppress(OutOfBudget), warnings.catch_warnings():
         warnings.filterwarnings("ignore", "Values in x were outside bounds")
         if task.set_scale():
             _settle(task, partial(_slsqp if method == "slsqp" else _ipopt, task, iterations))
     end = form.leave(task.rows(task.best_u[None]))[0].clip(problem.xl, problem.xu) if task.evaluations else x
-    return _Outcome(end, task.evaluations, tally.arcs - arcs_before)
+    return end, task.evaluations
 
 
 def _settle(task: Subproblem, solver: Callable[[Array, Array, Array], Array]) -> None:
@@ -75,7 +64,7 @@ def _settle(task: Subproblem, solver: Callable[[Array, Array, Array], Array]) ->
         except Stalled:
             has_converged = True
         is_boxed_in = reach < 1 and np.abs(task.best_u - start).max() > 0.99 * reach
-        if task.best_rank[0] > MARGIN or (has_converged and not is_boxed_in):
+        if task.best_rank[0] > task.margin or (has_converged and not is_boxed_in):
             return
         reach *= 1.5 if has_converged and task.best_rank < before else 0.2
         if reach < 1e-3:
@@ -98,7 +87,7 @@ def _slsqp(task: Subproblem, iterations: int, start: Array, lower: Array, upper:
         method="SLSQP",
         bounds=scipy.optimize.Bounds(lower, upper),
         constraints=[constraint(kind, rows) for kind, rows in kinds if len(task.values(start)[rows])],
-        options={"maxiter": iterations, "ftol": 1e-11},
+        options={"maxiter": iterations, "ftol": task.precision},
     ).x
     return end
 
@@ -125,7 +114,7 @@ def _ipopt(task: Subproblem, iterations: int, start: Array, lower: Array, upper:
     solver.set_numeric_options(
         {
             "tol": 1e-8,
-            "constr_viol_tol": 1e-10,
+            "constr_viol_tol": 10 * task.precision,
             "bound_relax_factor": 0.0,
             "mu_init": 1e-4,
             "bound_push": 1e-4,

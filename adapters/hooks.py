@@ -39,11 +39,7 @@ def refine(problem: Problem, X: Array) -> Array | None:
 
 def first_guesses(problem: Problem, count: int, rng: np.random.Generator) -> Array:
     """The problem's own guesses, topped up to `count` with random rows."""
-    own = (
-        problem.first_guesses(count, rng)
-        if hasattr(problem, "first_guesses")
-        else np.empty((0, problem.n_var))
-    )
+    own = problem.first_guesses(count, rng) if hasattr(problem, "first_guesses") else np.empty((0, problem.n_var))
     return np.vstack([own, rng.uniform(problem.xl, problem.xu, (max(count - len(own), 0), problem.n_var))])
 
 

@@ -68,9 +68,7 @@ class PontaniPSO(Algorithm):  # type: ignore[misc]
 
     def next(self) -> None:
         evaluator = self.evaluator
-        is_plain = (
-            type(evaluator) is Evaluator and not evaluator.callback and not self.problem.requires_kwargs
-        )
+        is_plain = type(evaluator) is Evaluator and not evaluator.callback and not self.problem.requires_kwargs
         if not (self.is_initialized and is_plain and self.archive is None):
             super().next()
             return
@@ -93,9 +91,7 @@ class PontaniPSO(Algorithm):  # type: ignore[misc]
 
     def _advance(self, infills: Population | None = None, **kwargs: Any) -> None:
         if infills is not None:
-            parts = (
-                np.asarray(part, float).reshape(len(infills), -1) for part in infills.get("X", "F", "G", "H")
-            )
+            parts = (np.asarray(part, float).reshape(len(infills), -1) for part in infills.get("X", "F", "G", "H"))
             self._fresh = Scores(*parts)
         if self._fresh is None or len(self._fresh) != self.pop_size:
             raise ValueError(f"tell() needs all {self.pop_size} evaluated particles that ask() gave.")

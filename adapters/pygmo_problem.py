@@ -32,9 +32,7 @@ class PygmoProblem:
 
     def batch_fitness(self, xs: ArrayLike) -> Array:
         scores = Scores.of(self.problem, np.asarray(xs, dtype=float).reshape(-1, self.problem.n_var))
-        return (
-            penalised(scores) if self._is_penalised else np.hstack([scores.F, scores.H, scores.G])
-        ).ravel()
+        return (penalised(scores) if self._is_penalised else np.hstack([scores.F, scores.H, scores.G])).ravel()
 
     def gradient(self, x: ArrayLike) -> Array:
         row = np.asarray(x, dtype=float)[None]

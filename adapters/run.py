@@ -1,10 +1,13 @@
 """One search in progress. Every algorithm evaluates through it, so all count and remember alike."""
 
 import math
-from collections.abc import Callable, Iterator
+import time
+from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import Executor
 from contextlib import contextmanager, suppress
 from dataclasses import dataclass
+from functools import partial
+from typing import TypeVar
 
 import numpy as np
 from pymoo.core.problem import Problem
@@ -12,11 +15,21 @@ from pymoo.core.problem import Problem
 from orbitproblems.adapters import hooks
 from orbitproblems.adapters.scores import EQUALITY_TOLERANCE, Scores
 from orbitproblems.arrays import Array
+from orbitproblems.dynamics.work import tally
 
 DEFAULT_EVALUATIONS = 10_000  # for algorithms that would never end by themselves
 
 _CHECKPOINT_GROWTH = 1.1  # Checkpoints thin out, so that a long run's memory stays flat.
 _ARCHIVE_FRONTS = 4  # The archive holds up to this many times the points that are returned.
+_LEAST_TASK_S = 0.05  # Shorter tasks cost more to send to a worker than they save.
+
+Task = TypeVar("Task")
+Result = TypeVar("Result")
+
+
+def _with_arcs(function: Callable[[Task], Result], task: Task) -> tuple[Result, int]:
+    before = tally.arcs
+    return function(task), tally.arcs - before
 
 
 class OutOfBudget(Exception):
@@ -37,17 +50,17 @@ class Run:
         problem: Problem,
         seed: int,
         budget: float = math.inf,
-        on_progress: Callable[["Run"], None] | None = None,
+        on_progress: Callable[[int], None] | None = None,
         pool: Executor | None = None,
     ) -> None:
         self.problem, self.pool = problem, pool
         self.rng = np.random.default_rng(seed)
         self.limit = budget
-        self.evaluations = 0
+        self.evaluations = self.polish_evaluations = self.arcs = 0
         self.equality_tolerance = EQUALITY_TOLERANCE
         self.best = Scores.none(problem)
         self.checkpoints: list[Checkpoint] = []
-        self._on_progress = on_progress
+        self._on_progress, self._row_time_s = on_progress, 0.0
 
     @property
     def remaining(self) -> float:
@@ -75,17 +88,38 @@ class Run:
         """Count evaluations made elsewhere, such as on a smooth form."""
         self.evaluations += evaluations
         if self._on_progress:
-            self._on_progress(self)
+            self._on_progress(self.evaluations)
 
     def score(self, X: Array) -> Scores:
         """Evaluate, count and remember rows. If not all fit the budget, those that do are kept."""
         affordable = np.array(X[: int(min(len(X), max(self.remaining, 0)))], dtype=float)
-        scores = Scores.of(self.problem, affordable) if len(affordable) else Scores.none(self.problem)
+        scores = self._evaluate(affordable) if len(affordable) else Scores.none(self.problem)
         self.charge(len(affordable))
         self.remember(scores)
         if len(affordable) < len(X):
             raise OutOfBudget
         return scores
+
+    def _evaluate(self, X: Array) -> Scores:
+        """Slow batches are shared among the workers. Rows are independent, so that changes no result."""
+        pieces = min(int(len(X) * self._row_time_s / _LEAST_TASK_S), len(X) // 16, 16)
+        if self.pool and pieces > 1:
+            parts = list(self.map(partial(Scores.of, self.problem), np.array_split(X, pieces)))
+            return sum(parts[1:], parts[0])
+        start = time.perf_counter()
+        scores = Scores.of(self.problem, X)
+        if len(X) >= 32:
+            self._row_time_s = (time.perf_counter() - start) / len(X)
+        return scores
+
+    def map(self, function: Callable[[Task], Result], tasks: Iterable[Task]) -> Iterator[Result]:
+        """On the workers, if there are any, with the arcs that they fly added to this thread's tally."""
+        if self.pool is None:
+            yield from map(function, tasks)
+            return
+        for result, arcs in self.pool.map(partial(_with_arcs, function), tasks):
+            tally.arcs += arcs
+            yield result
 
     def remember(self, scores: Scores) -> None:
         self.best = (self.best + scores).best(self.equality_tolerance)

@@ -16,6 +16,7 @@ import orbitproblems
 from orbitproblems.adapters import hooks
 from orbitproblems.adapters.files import decode, encode, to_csv, write_atomically
 from orbitproblems.adapters.run import Run
+from orbitproblems.adapters.scores import Scores
 from orbitproblems.arrays import Array
 from orbitproblems.registry import get_problem, name_of
 
@@ -56,15 +57,11 @@ class Solution:
     _problem: Problem | None = field(default=None)
 
     @classmethod
-    def of(
-        cls, run: Run, algorithm: str, seed: int, settings: dict[str, Any], polish_evaluations: int, arcs: int
-    ) -> "Solution":
-        problem, best = run.problem, run.best
+    def of(cls, run: Run, best: Scores, algorithm: str, seed: int, settings: dict[str, Any]) -> "Solution":
+        problem = run.problem
         objectives, name = hooks.objective_names(problem), name_of(problem)
         columns = (
-            problem.summaries(best.X)
-            if hasattr(problem, "summaries")
-            else dict(zip(objectives, best.F.T, strict=True))
+            problem.summaries(best.X) if hasattr(problem, "summaries") else dict(zip(objectives, best.F.T, strict=True))
         )
         table = {key: np.asarray(column, dtype=float).tolist() for key, column in columns.items()}
         notes = problem.notes(columns) if hasattr(problem, "summaries") else []
@@ -82,7 +79,7 @@ class Solution:
             "variables": hooks.variable_names(problem),
             "objectives": objectives,
         }
-        work = run.evaluations, polish_evaluations, arcs
+        work = run.evaluations, run.polish_evaluations, run.arcs
         versions = dict(library_versions())
         return cls(
             best.X,
@@ -151,9 +148,7 @@ class Solution:
         text = "{\n" + ",\n".join(f' "{key}": {json.dumps(value)}' for key, value in record.items()) + "\n}\n"
         path = Path(folder) / "solution.json"
         if not overwrite and path.exists() and path.read_bytes() != text.encode():
-            raise FileExistsError(
-                f"{folder} holds another solution. Choose a new folder, or pass overwrite=True."
-            )
+            raise FileExistsError(f"{folder} holds another solution. Choose a new folder, or pass overwrite=True.")
         import pandas as pd
 
         variables = dict(zip(self._about["variables"], self.X.T, strict=True))
@@ -184,9 +179,7 @@ class Solution:
 
     @classmethod
     def _from_record(cls, record: dict[str, Any]) -> "Solution":
-        about = {
-            key: record["problem"][key] for key in ("name", "class", "arguments", "variables", "objectives")
-        }
+        about = {key: record["problem"][key] for key in ("name", "class", "arguments", "variables", "objectives")}
         X, F = np.array(record["X"], dtype=float), np.array(record["F"], dtype=float)
         shapes = [(len(X), len(about["variables"])), (len(X), len(about["objectives"]))]
         if [X.shape, F.shape] != shapes or any(len(column) != len(X) for column in record["table"].values()):

@@ -2,25 +2,24 @@
 
 import math
 import secrets
-from concurrent.futures.process import BrokenProcessPool
+from collections.abc import Callable
+from concurrent.futures import Executor
 from contextlib import nullcontext
 from typing import Any
 
 import numpy as np
-import scipy
 from pymoo.core.problem import Problem
-from threadpoolctl import threadpool_limits
 
 from orbitproblems import checks
 from orbitproblems.adapters import hooks
-from orbitproblems.adapters.algorithms import prepare
+from orbitproblems.adapters.algorithms import Search, prepare
 from orbitproblems.adapters.descent import METHODS
 from orbitproblems.adapters.polishing import polish_run
 from orbitproblems.adapters.progress import progress_bar
 from orbitproblems.adapters.run import Run
 from orbitproblems.adapters.scores import Scores
 from orbitproblems.adapters.solution import Solution
-from orbitproblems.adapters.workers import process_pool, worker_count
+from orbitproblems.adapters.workers import one_blas_thread, process_pool, worker_count
 from orbitproblems.dynamics.work import tally
 from orbitproblems.problem import UNFLYABLE, OrbitProblem
 
@@ -47,9 +46,26 @@ def solve(
     `algorithm` is one of `algorithm_names()`, which takes `options`, or a pymoo or pygmo algorithm.
     `evaluations` caps the rows evaluated by search and polishing together. `polish` is True (SLSQP),
     "ipopt" or False. The same `seed` gives the same solution; without one, a seed is drawn and recorded.
-    `workers` processes share the gradient descents, without changing the result.
+    `workers` processes share descents and costly batches, without changing the result.
     """
-    return solve_with_run(problem, algorithm, seed, evaluations, polish, progress, workers, options)[0]
+    hooks.require_box(problem)
+    seed = fresh_seed() if seed is None else checks.integer("seed", seed)
+    if evaluations is not None:
+        evaluations = checks.integer("evaluations", evaluations, at_least=1)
+    method, workers = polishing_method(polish), worker_count(workers)
+    search = prepare(problem, algorithm, options)
+    name = algorithm if isinstance(algorithm, str) else getattr(algorithm, "get_name", lambda: "")()
+    name = name or type(algorithm).__name__
+    with (
+        process_pool(workers) if workers > 1 else nullcontext() as pool,
+        progress_bar(f"{name}: evaluations", evaluations, progress) as show,
+    ):
+        run = search_and_polish(problem, search, seed, evaluations or math.inf, method, show, pool)
+    return Solution.of(run, verified(run), name, seed, {"evaluations": evaluations, "polish": polish, **options})
+
+
+def fresh_seed() -> int:
+    return secrets.randbits(31)
 
 
 def polishing_method(polish: object) -> str | None:
@@ -58,66 +74,40 @@ def polishing_method(polish: object) -> str | None:
     return METHODS[0] if checks.flag("polish", polish) else None
 
 
-def solve_with_run(
+def search_and_polish(
     problem: Problem,
-    algorithm: Any,
-    seed: int | None,
-    evaluations: int | None,
-    polish: bool | str,
-    progress: bool,
-    workers: int,
-    options: dict[str, Any],
-) -> tuple[Solution, Run]:
-    """`solve`, and the run behind it, whose checkpoints comparisons need."""
-    hooks.require_box(problem)
-    seed = secrets.randbits(31) if seed is None else checks.integer("seed", seed)
-    if evaluations is not None:
-        evaluations = checks.integer("evaluations", evaluations, at_least=1)
-    method, workers = polishing_method(polish), worker_count(workers)
-    search = prepare(problem, algorithm, options)
-    name = algorithm if isinstance(algorithm, str) else getattr(algorithm, "get_name", lambda: "")()
-    name = name or type(algorithm).__name__
-    budget, arcs_before = evaluations or math.inf, tally.arcs
-    scipy.optimize.minimize  # noqa: B018  Load scipy's BLAS now, so that the limit below reaches it.
-    try:
-        with (
-            threadpool_limits(1),  # Threads only slow down matrices this small.
-            process_pool(workers) if workers > 1 else nullcontext() as pool,
-            progress_bar(f"{name}: evaluations", evaluations, progress) as show,
-        ):
-            run = Run(problem, seed, budget, lambda run: show(run.evaluations), pool)
-            with run.allowance(max(1, _SEARCH_SHARE * budget) if method else budget):
-                search(run)
-            searched = run.evaluations
-            if method and len(run.best):
-                polish_run(run, method)
-    except BrokenProcessPool:
-        raise RuntimeError(
-            'A worker process died. In a script, call solve(workers=...) under `if __name__ == "__main__":`.'
-        ) from None
-    run.best = _verified(run)
+    search: Search,
+    seed: int,
+    budget: float,
+    method: str | None,
+    on_progress: Callable[[int], None] | None = None,
+    pool: Executor | None = None,
+) -> Run:
+    run, arcs_before = Run(problem, seed, budget, on_progress, pool), tally.arcs
+    with one_blas_thread():
+        with run.allowance(max(1, _SEARCH_SHARE * budget) if method else budget):
+            search(run)
+        searched = run.evaluations
+        if method and len(run.best):
+            polish_run(run, method)
+    run.best = run.best.thinned(hooks.front_size(problem))
     run.checkpoint()
-    settings = {"evaluations": evaluations, "polish": polish, **options}
-    solution = Solution.of(run, name, seed, settings, run.evaluations - searched, tally.arcs - arcs_before)
-    return solution, run
+    run.polish_evaluations, run.arcs = run.evaluations - searched, tally.arcs - arcs_before
+    return run
 
 
-def _verified(run: Run) -> Scores:
+def verified(run: Run) -> Scores:
     """The rows to return, evaluated afresh."""
     problem = run.problem
     advice = "Allow more evaluations, try another algorithm with polishing, or ease that limit."
     if len(run.best) == 0:
         raise InfeasibleError("The budget ended before any row was scored. Allow more evaluations.")
-    best = Scores.of(problem, run.best.thinned(hooks.front_size(problem)).X).best()
+    best = Scores.of(problem, run.best.X).best()
     failure = f"No feasible design was found in {run.evaluations:,} evaluations"
     excess = best.excess()[0]
-    unflyable = (
-        isinstance(problem, OrbitProblem) and (best.F >= UNFLYABLE).all() and not 0 < excess.sum() < UNFLYABLE
-    )
+    unflyable = isinstance(problem, OrbitProblem) and (best.F >= UNFLYABLE).all() and not 0 < excess.sum() < UNFLYABLE
     if unflyable or np.isinf(best.violation()[0]):
-        raise InfeasibleError(
-            f"{failure}: none could be flown. Allow more evaluations, or check the problem."
-        )
+        raise InfeasibleError(f"{failure}: none could be flown. Allow more evaluations, or check the problem.")
     if excess.any():
         worst = int(excess.argmax())
         miss = np.abs(np.hstack([best.G, best.H])[0, worst])

@@ -1,17 +1,13 @@
 """One goal as a gradient solver sees it: scaled, cached, counted, and remembering its best point."""
 
 import numpy as np
-from pymoo.core.problem import Problem
 
 from orbitproblems.adapters import hooks
 from orbitproblems.adapters.goal import Goal
 from orbitproblems.adapters.run import OutOfBudget
 from orbitproblems.arrays import Array
-from orbitproblems.problem import UNFLYABLE
+from orbitproblems.problem import UNFLYABLE, SmoothForm
 
-MARGIN = 1e-9  # Solvers end a hair outside an inequality, so they are given a tighter one.
-
-_EQUALITY_TOLERANCE = 2e-10
 _DIFFERENCE_STEP = 1e-7  # of the box's width
 _STALL_POINTS = 25
 
@@ -23,7 +19,9 @@ class Stalled(Exception):
 class Subproblem:
     """A goal on the unit box as one vector: the cost, the equalities, then the inequalities."""
 
-    def __init__(self, problem: Problem, goal: Goal, x: Array, budget: float) -> None:
+    def __init__(self, form: SmoothForm, goal: Goal, x: Array, budget: float) -> None:
+        problem, self.precision = form.problem, form.precision
+        self.margin = 100 * self.precision  # Solvers end a hair outside an inequality, so give them a tighter one.
         self._problem, self._goal, self._budget = problem, goal, budget
         self._is_exact = hooks.has_gradients(problem)
         self._width = np.where(problem.xu > problem.xl, problem.xu - problem.xl, 1.0)
@@ -59,7 +57,7 @@ class Subproblem:
             self._at, self._values, self._jacobian = u.tobytes(), values[0], jacobian
             self._keep_if_best(u, values[0])
         scaled = self._values / self._scale
-        scaled[self.inequalities] += MARGIN
+        scaled[self.inequalities] += self.margin
         return scaled
 
     def jacobian(self, u: Array) -> Array:
@@ -67,9 +65,13 @@ class Subproblem:
         if self._jacobian is None:
             steps = _DIFFERENCE_STEP * np.eye(len(u))
             ahead, behind = np.minimum(u + steps, self.upper), np.maximum(u - steps, 0)
-            values = self._evaluate(np.vstack([ahead, behind]), False)[0]
-            spans = np.maximum(np.diag(ahead - behind), _DIFFERENCE_STEP)
-            self._jacobian = (values[: len(u)] - values[len(u) :]).T / spans
+            if self.precision > 1e-10:
+                ahead = np.where((u + _DIFFERENCE_STEP > self.upper)[:, None], behind, ahead)
+                changes, spans = self._evaluate(ahead, False)[0] - self._values, np.diag(ahead) - u
+            else:
+                values = self._evaluate(np.vstack([ahead, behind]), False)[0]
+                changes, spans = values[: len(u)] - values[len(u) :], np.diag(ahead - behind)
+            self._jacobian = changes.T / np.where(spans == 0, 1, spans)
         # SLSQP misreads a gradient that is not contiguous in memory.
         return np.ascontiguousarray(self._jacobian / self._scale[:, None])
 
@@ -87,19 +89,17 @@ class Subproblem:
         values = np.hstack([out["F"][:, cost], out["H"], out["G"], self._goal.excess(out["F"])])
         if not gradients:
             return values, None
-        return values, np.vstack(
-            [out["dF"][0, cost], out["dH"][0], out["dG"][0], out["dF"][0, capped]]
-        ) * self._width
+        return values, np.vstack([out["dF"][0, cost], out["dH"][0], out["dG"][0], out["dF"][0, capped]]) * self._width
 
     def _rank(self, values: Array) -> tuple[float, float]:
-        misses = [np.abs(values[self.equalities]) - _EQUALITY_TOLERANCE, values[self.inequalities]]
+        misses = [np.abs(values[self.equalities]) - 20 * self.precision, values[self.inequalities]]
         return np.concatenate(misses).max(initial=0.0), values[0]
 
     def _keep_if_best(self, u: Array, values: Array) -> None:
-        violation, cost = rank = self._rank(values)
+        violation, _ = rank = self._rank(values)
         if rank < self.best_rank:
             self.best_rank, self.best_u = rank, u.copy()
-        is_as_good = violation < 1e-8 and abs(cost - self.best_rank[1]) < 1e-10 * self._scale[0]
+        is_as_good = self._is_near_best(rank, 100 * self.precision)
         is_stuck = violation > 1e-6 and np.abs(np.subtract(rank, self._resting_rank)).max() < 1e-3 * violation
         self._stalled += 1
         if not (is_as_good or is_stuck):
@@ -110,5 +110,7 @@ class Subproblem:
 
     def is_at_best(self, u: Array) -> bool:
         self.values(u)
-        violation, cost = self._rank(self._values)
-        return bool(violation < 1e-6 and abs(cost - self.best_rank[1]) < 1e-6 * self._scale[0])
+        return self._is_near_best(self._rank(self._values), max(1e-6, 1e3 * self.precision))
+
+    def _is_near_best(self, rank: tuple[float, float], within: float) -> bool:
+        return bool(rank[0] < 10 * within and abs(rank[1] - self.best_rank[1]) < within * self._scale[0])

@@ -53,9 +53,7 @@ class Swarm:
         bests = self.bests or scores
         tied = violation == self._best_violation
         better = self._is_new | (violation < self._best_violation) | (tied & (cost < bests.F[:, 0]))
-        pairs = zip(
-            (scores.X, scores.F, scores.G, scores.H), (bests.X, bests.F, bests.G, bests.H), strict=True
-        )
+        pairs = zip((scores.X, scores.F, scores.G, scores.H), (bests.X, bests.F, bests.G, bests.H), strict=True)
         self.bests = Scores(*(np.where(better[:, None], new, old) for new, old in pairs))
         self._best_violation = np.where(better, violation, self._best_violation)
         self._is_new[:] = False

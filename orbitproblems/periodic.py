@@ -51,9 +51,7 @@ class PeriodicOrbit:
             )
 
     def __repr__(self) -> str:
-        return (
-            f"PeriodicOrbit({tuple(self.state.tolist())}, {self.period!r}, {self.system!r}, {self.family!r})"
-        )
+        return f"PeriodicOrbit({tuple(self.state.tolist())}, {self.period!r}, {self.system!r}, {self.family!r})"
 
     def __eq__(self, other: object) -> bool:
         return isinstance(other, PeriodicOrbit) and repr(self) == repr(other)
@@ -129,9 +127,7 @@ class PeriodicOrbit:
         states += side * checks.number("offset", offset, above=0) * cr3bp.hill_radius(mu) * directions
         radii = cr3bp.safe_radii(mu, self.system.radii)
         ends = cr3bp.TO_IMPACT.fly(states, sense * duration, [mu, *radii]).time
-        return [
-            coast_arc(self.system, state, 0, end, samples) for state, end in zip(states, ends, strict=True)
-        ]
+        return [coast_arc(self.system, state, 0, end, samples) for state, end in zip(states, ends, strict=True)]
 
 
 def periodic_orbit(
@@ -149,9 +145,7 @@ def periodic_orbit(
     if (jacobi is None) == (period is None):
         raise ValueError("Give one of jacobi and period.")
     quantity, value = ("period", period) if jacobi is None else ("jacobi", jacobi)
-    return _orbits(family, ThreeBodySystem.of(system), quantity, np.array([checks.number(quantity, value)]))[
-        0
-    ]
+    return _orbits(family, ThreeBodySystem.of(system), quantity, np.array([checks.number(quantity, value)]))[0]
 
 
 def orbit_family(
@@ -169,9 +163,7 @@ def orbit_family(
     quantity, ends = ("period", period) if jacobi is None else ("jacobi", jacobi)
     if ends is None:
         return _orbits(family, ThreeBodySystem.of(system), None, np.zeros(count))
-    return _orbits(
-        family, ThreeBodySystem.of(system), quantity, np.linspace(*checks.interval(quantity, ends), count)
-    )
+    return _orbits(family, ThreeBodySystem.of(system), quantity, np.linspace(*checks.interval(quantity, ends), count))
 
 
 def _orbits(name: str, system: ThreeBodySystem, quantity: str | None, values: Array) -> list[PeriodicOrbit]:

@@ -24,6 +24,9 @@ class SmoothForm:
     problem: Problem
     enter: Callable[[Array], Array] = np.asarray
     leave: Callable[[Array], Array] = np.asarray
+    # How far a descent is pushed, in the scaled cost and in the equalities. Above 1e-10, one-sided
+    # differences do in place of central ones.
+    precision: float = 1e-11
 
 
 class OrbitProblem(Problem):  # type: ignore[misc]

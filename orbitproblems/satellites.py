@@ -41,9 +41,7 @@ class OrbitalElements:
         axis, e, *angles = dataclasses.astuple(self)
         inclination, raan, perigee, anomaly = np.radians(angles)
         node = np.array([np.cos(raan), np.sin(raan), 0])
-        top = np.array(
-            [-np.sin(raan) * np.cos(inclination), np.cos(raan) * np.cos(inclination), np.sin(inclination)]
-        )
+        top = np.array([-np.sin(raan) * np.cos(inclination), np.cos(raan) * np.cos(inclination), np.sin(inclination)])
         cosine, sine = np.cos(perigee + anomaly), np.sin(perigee + anomaly)
         outward, forward = cosine * node + sine * top, cosine * top - sine * node
         semi_latus, nearness = axis * (1 - e * e), 1 + e * np.cos(anomaly)
@@ -64,9 +62,7 @@ def two_orbits(satellites: Any) -> tuple[Orbit, ...]:
         raise ValueError(f"satellites must be a TLE file or a pair of orbits, not {satellites!r}.")
     if len(orbits) != 2:
         numbers = [tle.catalog_number(orbit) for orbit in orbits if isinstance(orbit, str)]
-        fix = (
-            f" Pick two by catalog number, as in FILE#{numbers[0]},{numbers[1]}." if len(numbers) > 2 else ""
-        )
+        fix = f" Pick two by catalog number, as in FILE#{numbers[0]},{numbers[1]}." if len(numbers) > 2 else ""
         raise ValueError(f"satellites must give two orbits, not {len(orbits)}.{fix}")
     return tuple(orbits)
 
@@ -99,10 +95,7 @@ def _element_sets(source: str | os.PathLike[str]) -> list[Orbit]:
         return list(tle.read_tle(name))
     path, _, picks = name.rpartition("#")
     by_number = {tle.catalog_number(found): found for found in sorted(tle.read_tle(path), key=tle.epoch_of)}
-    return [
-        by_number[checks.choice("satellite", pick.strip().lstrip("0"), by_number)]
-        for pick in picks.split(",")
-    ]
+    return [by_number[checks.choice("satellite", pick.strip().lstrip("0"), by_number)] for pick in picks.split(",")]
 
 
 def utc(epoch: object) -> datetime:
@@ -110,9 +103,7 @@ def utc(epoch: object) -> datetime:
     try:
         moment = datetime.fromisoformat(epoch.isoformat() if isinstance(epoch, date) else str(epoch))
     except ValueError:
-        raise ValueError(
-            f"epoch must be an ISO 8601 date, such as 2030-01-31T12:00:00, not {epoch!r}."
-        ) from None
+        raise ValueError(f"epoch must be an ISO 8601 date, such as 2030-01-31T12:00:00, not {epoch!r}.") from None
     return moment.astimezone(UTC) if moment.tzinfo else moment.replace(tzinfo=UTC)
 
 
@@ -120,9 +111,7 @@ def common_epoch(orbits: Sequence[Orbit], epoch: datetime | None) -> datetime | 
     """`epoch`, or else that of the newest TLE, once every TLE is known to hold there."""
     dated = {tle.epoch_of(orbit): tle.catalog_number(orbit) for orbit in orbits if isinstance(orbit, str)}
     if dated and max(dated) - min(dated) > _TLE_LIFE:
-        first, last = (
-            f"{moment:%Y-%m-%d} (satellite {dated[moment]})" for moment in (min(dated), max(dated))
-        )
+        first, last = (f"{moment:%Y-%m-%d} (satellite {dated[moment]})" for moment in (min(dated), max(dated)))
         raise ValueError(
             f"The TLE epochs {first} and {last} are {(max(dated) - min(dated)).days:,} days apart. "
             f"Use element sets from within {_TLE_LIFE.days} days of each other."

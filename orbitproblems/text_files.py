@@ -21,7 +21,5 @@ def read_text(path: Path, errors: str = "strict") -> str:
         text = data.decode(encoding, errors)
     except UnicodeDecodeError as error:
         line = data[: error.start].count(b"\n") + 1
-        raise ValueError(
-            f"{path}, line {line}: this is not UTF-8 or UTF-16 text. Save it as UTF-8."
-        ) from None
+        raise ValueError(f"{path}, line {line}: this is not UTF-8 or UTF-16 text. Save it as UTF-8.") from None
     return text.replace("\r\n", "\n").replace("\r", "\n").rstrip("\x1a")

@@ -36,9 +36,7 @@ class ThreeBodySystem:
         for name in ("primary_radius_km", "secondary_radius_km"):
             if getattr(self, name) and self.length_km is None:
                 raise ValueError(f"{name} needs length_km, the distance between the bodies.")
-            object.__setattr__(
-                self, name, checks.number(name, getattr(self, name), at_least=0, below=self.length_km)
-            )
+            object.__setattr__(self, name, checks.number(name, getattr(self, name), at_least=0, below=self.length_km))
 
     @classmethod
     def of(cls, system: "str | float | ThreeBodySystem") -> "ThreeBodySystem":
@@ -46,9 +44,7 @@ class ThreeBodySystem:
         if isinstance(system, ThreeBodySystem):
             return system
         return (
-            cls(float(system))
-            if isinstance(system, numbers.Real)
-            else _NAMED[checks.choice("system", system, _NAMED)]
+            cls(float(system)) if isinstance(system, numbers.Real) else _NAMED[checks.choice("system", system, _NAMED)]
         )
 
     @property
@@ -98,7 +94,13 @@ def rotating_trajectory(
     system: ThreeBodySystem, initial_state: Array, arcs: list[Arc], impulses: list[tuple[float, Array]]
 ) -> Trajectory:
     return Trajectory(
-        initial_state, arcs, impulses, "rotating", length_unit_km=system.length_km, time_unit_s=system.time_s
+        initial_state,
+        arcs,
+        impulses,
+        "rotating",
+        length_unit_km=system.length_km,
+        time_unit_s=system.time_s,
+        mu=system.mu,
     )
 
 

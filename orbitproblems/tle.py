@@ -38,9 +38,7 @@ def parse_tle(text: str, source: str = "TLE") -> list[str]:
         if first is None:
             first = number, line
         elif line[2:7] != first[1][2:7]:
-            raise ValueError(
-                f"{place}: this is of satellite {line[2:7]}, but line {first[0]} is of {first[1][2:7]}."
-            )
+            raise ValueError(f"{place}: this is of satellite {line[2:7]}, but line {first[0]} is of {first[1][2:7]}.")
         else:
             sets.append(f"{first[1]}\n{line}")
             first = None
@@ -56,9 +54,7 @@ def _check_line(line: str, place: str) -> None:
             "does not. Copy it again with its spaces unchanged."
         )
     if line[68] != str(expected := compute_checksum(line)):
-        raise ValueError(
-            f"{place}: the checksum is {line[68]} but should be {expected}. Copy the line again."
-        )
+        raise ValueError(f"{place}: the checksum is {line[68]} but should be {expected}. Copy the line again.")
 
 
 def catalog_number(tle: str) -> str:
@@ -73,16 +69,12 @@ def julian_date(moment: datetime) -> tuple[float, float]:
 
 def epoch_of(tle: str) -> datetime:
     record = Satrec.twoline2rv(*tle.splitlines())
-    return (
-        _J2000 + timedelta(days=record.jdsatepoch - _J2000_JULIAN_DATE) + timedelta(days=record.jdsatepochF)
-    )
+    return _J2000 + timedelta(days=record.jdsatepoch - _J2000_JULIAN_DATE) + timedelta(days=record.jdsatepochF)
 
 
 def state_at(tle: str, moment: datetime) -> Array:
     """Position and velocity in km and km/s, in the TEME frame."""
     error, position, velocity = Satrec.twoline2rv(*tle.splitlines()).sgp4(*julian_date(moment))
     if error:
-        raise ValueError(
-            f"sgp4 cannot fly satellite {catalog_number(tle)} to {moment}: {SGP4_ERRORS[error]}."
-        )
+        raise ValueError(f"sgp4 cannot fly satellite {catalog_number(tle)} to {moment}: {SGP4_ERRORS[error]}.")
     return np.array([*position, *velocity])

@@ -28,6 +28,7 @@ class Trajectory:
     # The size of one unit of the arrays. None where the problem has no physical scale.
     length_unit_km: float | None = None
     time_unit_s: float | None = None
+    mu: float | None = None  # the mass ratio of a rotating frame
     center: str | None = None  # the body at the origin of an inertial frame, such as "earth"
     axes: str | None = None  # CCSDS name of the axes, such as "TEME", where the problem fixes them
     epoch: str | None = None  # UTC at time 0 in ISO 8601, where the problem fixes it

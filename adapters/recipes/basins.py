@@ -15,7 +15,7 @@ _APART = 0.12  # Rows that differ by less than this share of the box in every va
 _BREEDING_ROUNDS = 12
 
 
-def search(run: Run, guesses: int = 12_000, starts: int = 4) -> None:
+def search(run: Run, guesses: int = 8_000, starts: int = 6) -> None:
     """`starts` descents are made for each level of the front, and three times as many for its first end."""
     problem, rng = run.problem, run.rng
     guesses = int(min(guesses, max(run.remaining // 4, 1)))
@@ -23,9 +23,7 @@ def search(run: Run, guesses: int = 12_000, starts: int = 4) -> None:
     width = problem.xu - problem.xl
     # A little breeding shows which basins are deep before the costly descents.
     for _ in range(_BREEDING_ROUNDS):
-        parents = np.vstack(
-            [_leaders(run, pool, goal, 3 * count) for goal, count in _goals(run, pool, starts)]
-        )
+        parents = np.vstack([_leaders(run, pool, goal, 3 * count) for goal, count in _goals(run, pool, starts)])
         picks = rng.integers(len(parents), size=guesses // _BREEDING_ROUNDS + 1)
         trials = mutants(parents[picks], parents[picks], 0.03 * width, 2, rng)
         pool += run.score(trials.clip(problem.xl, problem.xu))
@@ -37,14 +35,10 @@ def search(run: Run, guesses: int = 12_000, starts: int = 4) -> None:
 def _goals(run: Run, pool: Scores, starts: int) -> list[tuple[Goal, int]]:
     """Each objective alone, and the first under ceilings that span what the others can be."""
     goals = [(Goal(k), starts if k else 3 * starts) for k in range(run.problem.n_obj)]
-    near = pool.F[
-        np.argsort(pool.violation(), kind="stable")[: max(len(run.best), (pool.violation() == 0).sum())]
-    ]
+    near = pool.F[np.argsort(pool.violation(), kind="stable")[: max(len(run.best), (pool.violation() == 0).sum())]]
     if run.problem.n_obj > 1 and run.violation == 0:
         low, high = near.min(axis=0), near.max(axis=0)
-        levels = (
-            np.geomspace(low, high, _LEVELS + 2) if (low > 0).all() else np.linspace(low, high, _LEVELS + 2)
-        )
+        levels = np.geomspace(low, high, _LEVELS + 2) if (low > 0).all() else np.linspace(low, high, _LEVELS + 2)
         goals += [(Goal.improving(0, level), starts) for level in levels[1:-1]]
     return goals
 

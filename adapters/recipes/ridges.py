@@ -30,9 +30,7 @@ def search(run: Run, rounds: int = 50) -> None:
         picks = rng.integers(len(climbers), size=batch)
         distances = np.linalg.norm(climbers.X[:, None] - climbers.X, axis=2)
         mates = distances.argsort(axis=1)[picks, rng.integers(min(6, len(climbers)), size=batch)]
-        reach = (
-            0.03 * (problem.xu - problem.xl) * _sizes(run, climbers.X[picks])[:, None].clip(0.01, 1) ** 0.5
-        )
+        reach = 0.03 * (problem.xu - problem.xl) * _sizes(run, climbers.X[picks])[:, None].clip(0.01, 1) ** 0.5
         trials = mutants(climbers.X[picks], climbers.X[mates], reach, 2.5, rng)
         climbers += run.score(trials.clip(problem.xl, problem.xu))
 

@@ -42,9 +42,7 @@ class Earth:
         return _PLAIN.fly(states, durations, [self.j2]).state
 
     def sample(self, state: Array, times: Array) -> Array:
-        return (
-            _PLAIN.sample(state, times, [self.j2]) if self.j2 else kepler.propagate(state, times - times[0])
-        )
+        return _PLAIN.sample(state, times, [self.j2]) if self.j2 else kepler.propagate(state, times - times[0])
 
 
 class Leg(NamedTuple):
@@ -58,9 +56,7 @@ class Leg(NamedTuple):
     flew: Mask
 
 
-def _sine_of_latitude(
-    position: Any, velocity: Any, time: Any, parameters: list[Any], math: Any
-) -> tuple[Any, Any]:
+def _sine_of_latitude(position: Any, velocity: Any, time: Any, parameters: list[Any], math: Any) -> tuple[Any, Any]:
     _, across, up, longitude, spin = parameters[:5]
     px, py = across * math.cos(longitude + spin * time), across * math.sin(longitude + spin * time)
     inverse_radius = kepler.dot(position, position) ** -0.5
@@ -90,9 +86,7 @@ def _equations(perigees: bool, anchors: bool) -> Equations:
     sine, rate = _sine_of_latitude(state[:3], state[3:], hy.time, [hy.par[i] for i in range(5)], hy)
     low, high = hy.par[5], hy.par[6]
     marks = [Event(e, with_state=anchors) for e in (sine + high, sine + low, sine - low, sine - high, rate)]
-    return Equations(
-        rates, marks=marks + perigees * [Event(kepler.dot(state[:3], state[3:]), 1, with_state=True)]
-    )
+    return Equations(rates, marks=marks + perigees * [Event(kepler.dot(state[:3], state[3:]), 1, with_state=True)])
 
 
 _TOLERANCE, _MAX_STEPS = 1e-12, 1_000_000
@@ -127,9 +121,7 @@ def fly_leg(earth: Earth, states: Array, start: Array, until: Array, to_perigee:
     return Leg(passes, origins, end_time, end_state, (1 - eccentricity) / orbit.inverse_axis, flew)
 
 
-def _oblate_leg(
-    earth: Earth, states: Array, start: Array, until: Array, to_perigee: bool, anchors: bool
-) -> Leg:
+def _oblate_leg(earth: Earth, states: Array, start: Array, until: Array, to_perigee: bool, anchors: bool) -> Leg:
     orbit = kepler.ellipse(states.T[:3], states.T[3:])
     # The energy, with the bulge's part, gives a period that holds even for very eccentric orbits.
     bulge = earth.j2 * (1 - 3 * (states[:, 2] / orbit.radius) ** 2) / orbit.radius**3
@@ -161,9 +153,7 @@ def _marked_passes(
     row = np.concatenate([np.arange(len(states)), marks.row[kept]])
     order = np.argsort(row, kind="stable")
     row, time = row[order], np.concatenate([start, marks.time[kept]])[order]
-    zone = np.concatenate(
-        [np.digitize(sine, [-high, -low, low, high]), np.where(event == _TURN, -1, event + rising)]
-    )
+    zone = np.concatenate([np.digitize(sine, [-high, -low, low, high]), np.where(event == _TURN, -1, event + rising)])
     zone, rising = zone[order], np.concatenate([rate > 0, rising])[order]
     zone = zone[np.maximum.accumulate(np.where(zone >= 0, np.arange(len(zone)), 0))]
     until = np.where(np.roll(order, -1) < len(states), end[row], np.roll(time, -1))
@@ -196,7 +186,5 @@ def _closed_form_passes(earth: Earth, states: Array, start: Array, end: Array) -
 
     row, lap = ragged(np.ceil((end - edges[0]) / period).astype(np.intp))
     times = (edges[:, row] + lap * period[row]).clip(start[row], end[row]).T
-    passes = Intervals(
-        row.repeat(4), times[:, 0::2].ravel(), times[:, 1::2].ravel(), np.tile(np.arange(4), len(row))
-    )
+    passes = Intervals(row.repeat(4), times[:, 0::2].ravel(), times[:, 1::2].ravel(), np.tile(np.arange(4), len(row)))
     return passes.take(passes.end > passes.start)

@@ -65,8 +65,8 @@ class Route:
         states, directions = self.target.states_and_kicks(phases)
         return np.hstack([states[:, :2], states[:, 2:] - kicks[:, None] * directions]), states
 
-    def fly(self, plan: Plan, aim: bool = True, arc_range: tuple[float, float] | None = None) -> Transfers:
-        """With `aim`, the plan's burn is only a hint, and shooting finds the one that arrives.
+    def fly(self, plan: Plan, is_tracking: bool = False, arc_range: tuple[float, float] | None = None) -> Transfers:
+        """The plan's burn is a hint, from which shooting finds the one that arrives. See `shoot` for `is_tracking`.
 
         With `arc_range`, `plan.arc` is the weight α, and each arc's duration minimises α ΔV + (1 − α) t.
         """
@@ -83,8 +83,7 @@ class Route:
         heading = velocity / np.abs(velocity)
         after = None if plan.burn is None else as_vectors(velocity + as_complex(plan.burn) * heading)
         arc = plan.arc if arc_range is None else self._best_arc(before, goal, plan.arc, arc_range)
-        if aim or after is None:
-            after = shoot(before, goal[:, :2], arc, after, self.mu, self.ends_on_manifold)
+        after = shoot(before, goal[:, :2], arc, after, self.mu, self.ends_on_manifold, is_tracking)
         starts, durations = [kicked, np.hstack([before[:, :2], after])], [plan.coast, arc]
         legs.append(self._watch(starts, durations, plan))
         burns = [(kicked - origin)[:, 2:], after - before[:, 2:], (goal - legs[1].end)[:, 2:]]

@@ -45,9 +45,7 @@ def trace(corrector: Corrector, node: Node) -> Generator[Node, None, str]:
     for _ in range(_MOST_NODES):
         while True:
             guess = node.member + step * node.tangent
-            member = corrector.correct(guess[None], corrector.across(guess[None], node.tangent[None]), 1e-11)[
-                0
-            ]
+            member = corrector.correct(guess[None], corrector.across(guess[None], node.tangent[None]), 1e-11)[0]
             turn = 2 * np.linalg.norm((member - guess) / scale) / step
             constants = corrector.measure("jacobi", np.array([node.member, guess, member]))[0]
             if turn < _MOST_TURN and np.ptp(constants) > _MOST_JACOBI_CHANGE:
@@ -106,9 +104,7 @@ class Family:
         if quantity:
             values, gradient = self.corrector.measure(quantity, members)
             slopes = (gradient * tangents).sum(axis=1)
-        return scipy.interpolate.CubicHermiteSpline(
-            [n.length for n in nodes], values, slopes, extrapolate=False
-        )
+        return scipy.interpolate.CubicHermiteSpline([n.length for n in nodes], values, slopes, extrapolate=False)
 
     def members_at(self, nodes: list[Node], lengths: Array) -> Array:
         curve = self.curve(nodes)

@@ -17,9 +17,7 @@ from orbitproblems.dynamics.propagator import Propagator
 
 
 def variables(planar: bool) -> list[Expression]:
-    return list(
-        hy.make_vars("x", "y", "vx", "vy") if planar else hy.make_vars("x", "y", "z", "vx", "vy", "vz")
-    )
+    return list(hy.make_vars("x", "y", "vx", "vy") if planar else hy.make_vars("x", "y", "z", "vx", "vy", "vz"))
 
 
 def _offsets(planar: bool) -> list[list[Expression]]:
@@ -68,9 +66,7 @@ TRANSITION = Propagator(
     max_steps=5000,
     compact=True,
 )
-TO_IMPACT = Propagator(
-    lambda: Equations(rates(False), stops=impacts(False)), tolerance=1e-16, lanes=4, max_steps=10**6
-)
+TO_IMPACT = Propagator(lambda: Equations(rates(False), stops=impacts(False)), tolerance=1e-16, lanes=4, max_steps=10**6)
 _TO_AXIS = Propagator(
     lambda: Equations(rates(True), stops=[*impacts(True), Event(variables(True)[1], -1)]), tolerance=1e-15
 )

@@ -72,9 +72,7 @@ class KickedOrbit:
     def _nodes(self) -> tuple[Array, Array | None]:
         in_plane = np.eye(6)
         in_plane[np.ix_(_PLANAR, _PLANAR)] = self.monodromy[np.ix_(_PLANAR, _PLANAR)]
-        states, directions = manifold_directions(
-            self.state, self.period, in_plane, self.mu, _NODES, self.sense
-        )
+        states, directions = manifold_directions(self.state, self.period, in_plane, self.mu, _NODES, self.sense)
         return states[:, _PLANAR], directions[:, _PLANAR] if is_unstable(in_plane) else None
 
     def states_and_kicks(self, phases: Array) -> tuple[Array, Array]:
@@ -83,24 +81,29 @@ class KickedOrbit:
         nearest = np.round(phases * _NODES)
         node = np.mod(nearest, _NODES).astype(np.intp)
         flight = _LINEARISED.fly(states[node], (phases - nearest / _NODES) * self.period, [self.mu])
-        along = (
-            flight.state if directions is None else (flight.sensitivity * directions[node, None]).sum(axis=2)
-        )
+        along = flight.state if directions is None else (flight.sensitivity * directions[node, None]).sum(axis=2)
         return flight.state.copy(), along[:, 2:] / np.hypot(*along[:, 2:].T)[:, None]
 
 
 def shoot(
-    states: Array, targets: Array, durations: Array, hints: Array | None, mu: float, near_moon: bool
+    states: Array,
+    targets: Array,
+    durations: Array,
+    hints: Array | None,
+    mu: float,
+    near_moon: bool,
+    is_tracking: bool = False,
 ) -> Array:
     """The velocities that carry `states` to the (rows, 2) `targets`, or the nearest misses.
 
     Newton's method starts from a row's hinted velocity if that nearly hits. Otherwise it starts from
-    Lambert's solution about the Earth, or from a straight line if both ends are `near_moon`.
+    Lambert's solution about the Earth, or from a straight line if both ends are `near_moon`. A descent `is_tracking`
+    one solution: it trusts its hints, and needs the last digits for its differences.
     """
     positions = states[:, :2]
     guesses = np.full_like(positions, np.nan) if hints is None else hints.copy()
-    unguessed = np.ones(len(states), dtype=bool)
-    if hints is not None:
+    unguessed = np.full(len(states), not is_tracking)
+    if hints is not None and not is_tracking:
         hinted = COAST.fly(np.hstack([positions, hints]), durations, [mu])
         unguessed = ~(hinted.arrived & (np.hypot(*(hinted.state[:, :2] - targets).T) < _GOOD_HINT))
     if unguessed.any():
@@ -109,13 +112,10 @@ def shoot(
 
     def residual(velocities: Array, rows: Indices) -> tuple[Array, Array]:
         flight = _AIMED.fly(np.hstack([positions[rows], velocities]), durations[rows], [mu])
-        return np.where(
-            flight.arrived[:, None], flight.state[:, :2] - targets[rows], np.nan
-        ), flight.sensitivity[:, :2]
+        return np.where(flight.arrived[:, None], flight.state[:, :2] - targets[rows], np.nan), flight.sensitivity[:, :2]
 
-    return correct(residual, guesses, scale=np.full(2, 0.3), tolerance=ARRIVAL_TOLERANCE / 20, max_steps=12)[
-        0
-    ]
+    tolerance = 1e-13 if is_tracking else ARRIVAL_TOLERANCE / 20
+    return correct(residual, guesses, scale=np.full(2, 0.3), tolerance=tolerance, max_steps=12)[0]
 
 
 def _conic(positions: Array, targets: Array, durations: Array, mu: float) -> Array:

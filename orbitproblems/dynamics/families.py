@@ -45,9 +45,7 @@ def _halo(planar: Family) -> Family:
     def member(length: float) -> Array:
         return planar.members_at(pair, np.array([length]))
 
-    length = scipy.optimize.brentq(
-        lambda s: planar.corrector.fly(member(s)).lift[0], pair[0].length, pair[1].length
-    )
+    length = scipy.optimize.brentq(lambda s: planar.corrector.fly(member(s)).lift[0], pair[0].length, pair[1].length)
     corrector = Corrector(planar.corrector.mu, planar=False, size=planar.corrector.size)
     least = corrector.fly(member(length)).least_distances[0]
     return Family(corrector, Node(0.0, member(length)[0], corrector.size * _ALONG_Z, least, 0.0))

@@ -46,7 +46,9 @@ class Stretch:
                 if previous.length < contact.length < node.length:
                     yield contact
             if was_outside and not is_outside:
-                self._ending = f"comes too near the {('primary', 'secondary')[np.argmin(node.least_distances / self._radii)]}"
+                self._ending = (
+                    f"comes too near the {('primary', 'secondary')[np.argmin(node.least_distances / self._radii)]}"
+                )
                 return
             if is_outside:
                 yield node
@@ -92,9 +94,7 @@ class Stretch:
             raise OutOfRange(self._range(quantity, missing[0]))
         guesses = family.curve(nodes)(lengths)
         members = corrector.correct(guesses, corrector.with_value(quantity, values))
-        strayed = ~(
-            np.abs((members - guesses) / corrector.scale).max(axis=1) < 0.05 * np.diff(curve.x).max() + 1e-3
-        )
+        strayed = ~(np.abs((members - guesses) / corrector.scale).max(axis=1) < 0.05 * np.diff(curve.x).max() + 1e-3)
         if strayed.any():
             raise OutOfRange(
                 f"turns back too near the {_WORDS[quantity]} {values[strayed][0]:.10g} to tell its members "

@@ -119,7 +119,5 @@ def sweep_in(orbit: Ellipse, duration: Any) -> Array:
 def propagate(states: Array, durations: Any) -> Array:
     """(..., 6) elliptic states after `durations`, which broadcast against the leading axes."""
     position, velocity = np.moveaxis(states, -1, 0).reshape(2, 3, *states.shape[:-1])
-    new_position, new_velocity, _ = coast(
-        position, velocity, sweep_in(ellipse(position, velocity), durations)
-    )
+    new_position, new_velocity, _ = coast(position, velocity, sweep_in(ellipse(position, velocity), durations))
     return np.stack([*new_position, *new_velocity], axis=-1)

@@ -7,9 +7,7 @@ from numpy.typing import ArrayLike
 from orbitproblems.arrays import Array
 
 
-def lambert(
-    r1: Array, r2: Array, duration: ArrayLike, mu: float, pole: ArrayLike = (0, 0, 1)
-) -> tuple[Array, Array]:
+def lambert(r1: Array, r2: Array, duration: ArrayLike, mu: float, pole: ArrayLike = (0, 0, 1)) -> tuple[Array, Array]:
     """The (rows, 3) velocities at both ends of the conic that runs anticlockwise about `pole`.
 
     At 180°, where the ends fix no plane, it is the one normal to `pole`. A row with no solution gets NaN.

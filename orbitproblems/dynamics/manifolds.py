@@ -20,8 +20,6 @@ def manifold_directions(
     vector = vectors[:, (sense * np.abs(values)).argmax()].real
     phases = np.arange(count) / count
     # Carry the vector the way it grows, or rounding errors would swamp it.
-    flight = cr3bp.TRANSITION.fly(
-        np.tile(state, (count, 1)), period * (phases - (sense < 0) * (phases > 0)), [mu]
-    )
+    flight = cr3bp.TRANSITION.fly(np.tile(state, (count, 1)), period * (phases - (sense < 0) * (phases > 0)), [mu])
     directions = flight.sensitivity @ (vector * (np.sign(vector[0]) or 1))
     return flight.state.copy(), directions / np.linalg.norm(directions, axis=1, keepdims=True)

@@ -59,9 +59,7 @@ class PairMission:
         for slot in range(slots):
             before, time = legs[slot].end_state, legs[slot].end_time
             after = before.copy()
-            after[:, 3:] *= 1 + speed_changes[:, [slot]] / np.linalg.norm(
-                before[:, 3:], axis=1, keepdims=True
-            )
+            after[:, 3:] *= 1 + speed_changes[:, [slot]] / np.linalg.norm(before[:, 3:], axis=1, keepdims=True)
             inverse_axis, perigee = _size(after)
             escaping = np.log1p(np.maximum(1 / LARGEST_AXIS - inverse_axis, 0))
             # A lost satellite skips its burn, so that the rest of the row stays cheap and finite.
@@ -97,9 +95,7 @@ class PairMission:
         sides = []
         for anchor in anchors:
             starts = anchor.repeat(times.shape[1], axis=0)
-            states = self.earth.advance(starts[:, :6], times.ravel() - starts[:, 6]).T.reshape(
-                6, *times.shape
-            )
+            states = self.earth.advance(starts[:, :6], times.ravel() - starts[:, 6]).T.reshape(6, *times.shape)
             radius = np.sqrt(kepler.dot(states[:3], states[:3]))
             unit = states[:3] / radius
             sides.append((unit, (states[3:] - unit * kepler.dot(unit, states[3:])) / radius))

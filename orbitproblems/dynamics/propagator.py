@@ -86,13 +86,9 @@ class _Batch:
             np.ones((self.dimension, lanes)),
             tol=tolerance,
             compact_mode=compact,
-            t_events=[
-                hy.t_event_batch(e.expression, direction=_DIRECTIONS[e.direction]) for e in equations.stops
-            ],
+            t_events=[hy.t_event_batch(e.expression, direction=_DIRECTIONS[e.direction]) for e in equations.stops],
             nt_events=[
-                hy.nt_event_batch(
-                    e.expression, self.log.recorder(i, e.with_state), direction=_DIRECTIONS[e.direction]
-                )
+                hy.nt_event_batch(e.expression, self.log.recorder(i, e.with_state), direction=_DIRECTIONS[e.direction])
                 for i, e in enumerate(equations.marks)
             ],
         )
@@ -127,9 +123,7 @@ class _Batch:
         ends = np.empty((self.size + 1, table.shape[1]))  # state, time
         status, stop = np.zeros(rows, np.intp), np.full(rows, -1, np.intp)
         self.log.clear()
-        troubled = (
-            range(0, rows, self.lanes) if self.integrator.with_events else self._fly_plainly(table, ends)
-        )
+        troubled = range(0, rows, self.lanes) if self.integrator.with_events else self._fly_plainly(table, ends)
         for first in troubled:
             self._fly_carefully(table, first, rows, ends, status, stop)
         variations = (self.size - self.dimension) // self.dimension
@@ -165,9 +159,7 @@ class _Batch:
         if (ends[-1] == table[-1]).all() and np.isfinite(ends).all():
             return []
         fine = (ends[-1] == table[-1]) & np.isfinite(ends).all(axis=0)
-        troubled: list[int] = (
-            np.flatnonzero(~fine.reshape(-1, self.lanes).all(axis=1)) * self.lanes
-        ).tolist()
+        troubled: list[int] = (np.flatnonzero(~fine.reshape(-1, self.lanes).all(axis=1)) * self.lanes).tolist()
         return troubled
 
     def _load(self, block: Array) -> None:
@@ -176,9 +168,7 @@ class _Batch:
         if self.integrator.with_events:
             self.integrator.reset_cooldowns()
 
-    def _fly_carefully(
-        self, table: Array, first: int, rows: int, ends: Array, status: Indices, stop: Indices
-    ) -> None:
+    def _fly_carefully(self, table: Array, first: int, rows: int, ends: Array, status: Indices, stop: Indices) -> None:
         """One lane's stop or failure halts its whole block, so retire that lane and resume the rest."""
         integrator, state, lane_rows = self.integrator, self.state, self.lane_rows
         block = table[:, first : first + self.lanes]
@@ -201,9 +191,7 @@ class _Batch:
                     status[row] = Status.NON_FINITE
                 elif int(outcome) > int(hy.taylor_outcome.success):
                     status[row], stop[row] = Status.STOPPED, -int(outcome) - 1
-                elif abs(high[lane] - targets[lane]) <= _ROUNDING * max(
-                    abs(starts[lane]), abs(targets[lane])
-                ):
+                elif abs(high[lane] - targets[lane]) <= _ROUNDING * max(abs(starts[lane]), abs(targets[lane])):
                     status[row] = Status.ARRIVED
                 elif steps_left <= 0 or outcome == hy.taylor_outcome.step_limit:
                     status[row] = Status.STEP_LIMIT

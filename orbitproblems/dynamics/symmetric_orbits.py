@@ -88,9 +88,7 @@ class Corrector:
             return np.column_stack([half.errors, error]), np.hstack([half.jacobian, gradient[:, None]])
 
         with np.errstate(all="ignore"):
-            members, errors = correct(
-                residual, guesses, scale=0.1 * self.scale, tolerance=tolerance, max_steps=8
-            )
+            members, errors = correct(residual, guesses, scale=0.1 * self.scale, tolerance=tolerance, max_steps=8)
         return np.where(errors[:, None] < _ACCEPTED_ERROR, members, np.nan)
 
     def measure(self, quantity: str, members: Array) -> tuple[Array, Array]:

@@ -184,9 +184,7 @@ class TwoBurnModel:
             return Traced(formula(start.value, anomaly[:, None]), None)
         value, jacobian = formula.with_jacobian(start.value, anomaly[:, None])
         slope = chain(jacobian[..., :-1], start.slope)
-        slope[..., self.timing_columns[1]] += (
-            jacobian[..., -1] * self.anomaly_unit * np.reshape(follows_row, (-1, 1))
-        )
+        slope[..., self.timing_columns[1]] += jacobian[..., -1] * self.anomaly_unit * np.reshape(follows_row, (-1, 1))
         return Traced(value, slope)
 
     def _errors(self, end: Traced) -> Traced:

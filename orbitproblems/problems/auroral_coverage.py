@@ -69,9 +69,7 @@ class AuroralCoverage(OrbitProblem):
         epoch: str | date | None = None,
     ) -> None:
         listed = burns if isinstance(burns, Iterable) else [burns]
-        self.burns = tuple(
-            checks.integer("Each of burns (a satellite)", b, at_least=1, at_most=2) for b in listed
-        )
+        self.burns = tuple(checks.integer("Each of burns (a satellite)", b, at_least=1, at_most=2) for b in listed)
         if not 1 <= len(self.burns) <= 100:
             raise ValueError("burns must name the satellite of 1 to 100 burns, as in (1, 2).")
         self.j2, self.same_side = checks.flag("j2", j2), checks.flag("same_side", same_side)
@@ -107,9 +105,7 @@ class AuroralCoverage(OrbitProblem):
             inequalities=["least altitude (km)"],
         )
         # Closed forms make a row about twenty times cheaper than integration does.
-        self.effort = (8_000, 22_000, 45_000, 68_000)[min(len(self.burns), 4) - 1] * (
-            1 if self.j2 or self.epoch else 5
-        )
+        self.effort = (8_000, 22_000, 45_000, 68_000)[min(len(self.burns), 4) - 1] * (1 if self.j2 or self.epoch else 5)
         self._notes = list(self._reach_notes(states))
         for note in self._notes:
             warnings.warn(note, stacklevel=2)
@@ -221,9 +217,7 @@ class AuroralCoverage(OrbitProblem):
     def _fly_row(self, x: ArrayLike) -> Missions:
         flown = self._fly(self.row(x)[None], False)
         if flown.escape[0] > 0 or flown.least_radius[0] < 1:
-            raise ValueError(
-                "This row cannot be flown: a satellite escapes or hits the ground. Take a feasible one."
-            )
+            raise ValueError("This row cannot be flown: a satellite escapes or hits the ground. Take a feasible one.")
         return flown
 
     def trajectory(self, x: ArrayLike, samples: int = 200) -> Trajectory:
@@ -231,9 +225,7 @@ class AuroralCoverage(OrbitProblem):
         flown, samples = self._fly_row(x), checks.integer("samples", samples, at_least=2)
         return self._satellite(flown, 0, samples, companions=(self._satellite(flown, 1, samples, ()),))
 
-    def _satellite(
-        self, flown: Missions, k: int, samples: int, companions: tuple[Trajectory, ...]
-    ) -> Trajectory:
+    def _satellite(self, flown: Missions, k: int, samples: int, companions: tuple[Trajectory, ...]) -> Trajectory:
         burns = [flown.burns[slot] for slot in self._slots if slot % 2 == k]
         states = [self._mission.states[k], *(burn.after[0] for burn in burns)]
         times = [0.0, *(burn.time[0] for burn in burns), flown.end_time[0]]
@@ -245,9 +237,7 @@ class AuroralCoverage(OrbitProblem):
         return Trajectory(
             initial_state=states[0] * _STATE_KM_S,
             arcs=arcs,
-            impulses=[
-                (float(b.time[0] * _TIME_S), ((b.after - b.before)[0] * _STATE_KM_S)[3:]) for b in burns
-            ],
+            impulses=[(float(b.time[0] * _TIME_S), ((b.after - b.before)[0] * _STATE_KM_S)[3:]) for b in burns],
             units="km, s",
             length_unit_km=1.0,
             time_unit_s=1.0,

@@ -27,14 +27,10 @@ def burn_limits(perigees: Array, least_radius: float, largest_burn: float) -> Ar
     radius, speed = np.linalg.norm(perigees.reshape(2, 2, 3), axis=2).T
     axis = 1 / (2 / radius - speed**2)
     highest = _speed(radius, np.minimum(2.5 * axis, LARGEST_AXIS)) - speed  # about four times the period
-    return np.column_stack(
-        [_speed(radius, (radius + least_radius) / 2) - speed, np.minimum(highest, largest_burn)]
-    )
+    return np.column_stack([_speed(radius, (radius + least_radius) / 2) - speed, np.minimum(highest, largest_burn)])
 
 
-def ridge_guesses(
-    perigees: Array, places: list[int], limits: Array, count: int, rng: np.random.Generator
-) -> Array:
+def ridge_guesses(perigees: Array, places: list[int], limits: Array, count: int, rng: np.random.Generator) -> Array:
     """Burns of every size, in which each round tends to leave the two periods nearly in resonance."""
     radius, speed = np.linalg.norm(perigees.reshape(2, 2, 3), axis=2).T
     rounds = places[-1] // 2 + 1
@@ -54,8 +50,6 @@ def ridge_guesses(
         periods = rng.choice(_RESONANCES, count, p=_RESONANCE_ODDS) * mismatch
         change = _speed(radius[mover], other_axis * periods ** (2 / 3)) - speeds[rows, mover]
         matched = burns[rows, first + mover] + change
-        is_used = (
-            (rng.random(count) < 0.65) & (lower[first + mover] < matched) & (matched < upper[first + mover])
-        )
+        is_used = (rng.random(count) < 0.65) & (lower[first + mover] < matched) & (matched < upper[first + mover])
         burns[rows[is_used], first + mover[is_used]] = matched[is_used]
     return burns[:, places]

@@ -16,7 +16,7 @@ from orbitproblems.dynamics.visibility import Sensor
 from orbitproblems.periodic import PeriodicOrbit, periodic_orbit
 from orbitproblems.problem import UNFLYABLE, OrbitProblem, SmoothForm
 from orbitproblems.problems.cislunar_guesses import Scout
-from orbitproblems.problems.cislunar_rows import RowCode
+from orbitproblems.problems.cislunar_rows import BURN_COLUMNS, RowCode
 from orbitproblems.three_body import EARTH_MOON, EARTH_MOON_KM, EARTH_MOON_S, coast_arc, rotating_trajectory
 from orbitproblems.trajectory import Trajectory
 
@@ -47,7 +47,7 @@ class CislunarTransfer(OrbitProblem):
         "time": "time_of_flight_days",
     }
     front_size = 600  # The quick end is steep, and the slow end long.
-    descents = 40
+    descents = 80
 
     def __init__(
         self,
@@ -66,20 +66,12 @@ class CislunarTransfer(OrbitProblem):
         self.jacobi = checks.number("jacobi", jacobi)
         self.max_days = checks.number("max_days", max_days, at_least=0.5)
         self.max_visible_hours = checks.optional_number("max_visible_hours", max_visible_hours, at_least=0)
-        self.exclusion_angle_deg = checks.number(
-            "exclusion_angle_deg", exclusion_angle_deg, above=0, below=180
-        )
-        self.object_diameter_m = checks.optional_number(
-            "object_diameter_m", object_diameter_m, above=0, at_most=1e4
-        )
-        self.limiting_magnitude = checks.number(
-            "limiting_magnitude", limiting_magnitude, at_least=0, at_most=35
-        )
+        self.exclusion_angle_deg = checks.number("exclusion_angle_deg", exclusion_angle_deg, above=0, below=180)
+        self.object_diameter_m = checks.optional_number("object_diameter_m", object_diameter_m, above=0, at_most=1e4)
+        self.limiting_magnitude = checks.number("limiting_magnitude", limiting_magnitude, at_least=0, at_most=35)
         self.formulation = checks.choice("formulation", formulation, ("shooting", "dual-loop"))
         if object_diameter_m is not None and max_visible_hours is None:
-            raise ValueError(
-                "object_diameter_m has no effect without a visibility limit. Set max_visible_hours too."
-            )
+            raise ValueError("object_diameter_m has no effect without a visibility limit. Set max_visible_hours too.")
         if isinstance(target, numbers.Real):
             least_km = EARTH_MOON.primary_radius_km + _LEAST_ALTITUDES_KM[0]
             target = checks.number("target (a radius in km)", target, above=least_km, at_most=300_000)
@@ -122,9 +114,7 @@ class CislunarTransfer(OrbitProblem):
 
     def _fly(self, X: Array) -> Transfers:
         with np.errstate(all="ignore"):
-            return self._route.fly(
-                self._code.plan(X), arc_range=self._code.arcs if self._code.is_dual_loop else None
-            )
+            return self._route.fly(self._code.plan(X), arc_range=self._code.arcs if self._code.is_dual_loop else None)
 
     def _figures(self, X: Array, flown: Transfers) -> dict[str, Array]:
         burns_m_s = [_SPEED_M_S * np.hypot(*burn.T) for burn in flown.burns]
@@ -162,9 +152,7 @@ class CislunarTransfer(OrbitProblem):
             limits.append(hours - self.max_visible_hours + (depth if self.max_visible_hours == 0 else 0))
         miss_km = figures["arrival_error_km"] - ARRIVAL_TOLERANCE * EARTH_MOON_KM
         G = np.column_stack([miss_km, *limits])
-        grade = np.where(flown.flew, np.tanh(miss_km / EARTH_MOON_KM), 1 + np.abs(np.tanh(X)).mean(axis=1))[
-            :, None
-        ]
+        grade = np.where(flown.flew, np.tanh(miss_km / EARTH_MOON_KM), 1 + np.abs(np.tanh(X)).mean(axis=1))[:, None]
         G = np.where(flown.flew[:, None], G, UNFLYABLE * grade)
         return {"F": np.where(miss_km[:, None] > 0, UNFLYABLE * (1 + grade), F), "G": G}
 
@@ -190,6 +178,12 @@ class CislunarTransfer(OrbitProblem):
         impulses = [(time, np.append(burn[0], 0)) for time, burn in zip(times, flown.burns, strict=True)]
         return rotating_trajectory(EARTH_MOON, np.insert(flown.origin[0], [2, 4], 0), arcs, impulses)
 
+    @property
+    def end_orbits(self) -> tuple[Array, Array]:
+        """Points (x, y) around the origin's orbit and the target's, for drawing."""
+        phases, no_kicks = np.linspace(0, 1, 300), np.zeros(300)
+        return self._route.departure(phases, no_kicks)[0][:, :2], self._route.arrival(phases, no_kicks)[0][:, :2]
+
     def first_guesses(self, count: int, rng: np.random.Generator) -> Array:
         code = self._code
         scout = Scout(self._route, code.largest_kick, code.longest_coast, code.arcs, rng)
@@ -199,43 +193,51 @@ class CislunarTransfer(OrbitProblem):
     def smooth_form(self) -> SmoothForm:
         if self._code.is_dual_loop:
             return SmoothForm(self)
-        return SmoothForm(_Unaimed(self), enter=self._with_true_burns, leave=self._code.wrapped)
-
-    def _with_true_burns(self, X: Array) -> Array:
-        burns = self._fly(X).burn
-        return np.column_stack([X[:, :5], np.where(np.isfinite(burns), burns, X[:, 5:7]), X[:, 7:]])
+        tracker = _Tracker(self)
+        return SmoothForm(tracker, tracker.enter, tracker.leave, precision=1e-8)
 
 
-class _Unaimed(OrbitProblem):
-    """The smooth form: a row's burn is flown as it is, and arrival is an equality."""
+class _Tracker(OrbitProblem):
+    """The smooth form, for one descent: rows without the burn, which is carried along from the nearest row seen.
+
+    Arrival as an equality on the burn would be simpler, but it is so curved that descents crawl.
+    """
 
     offered_objectives = CislunarTransfer.offered_objectives
 
     def __init__(self, transfer: CislunarTransfer) -> None:
         self.transfer = transfer
+        bounds = {name: ends for name, ends in transfer._code.bounds(wrap=0.25).items() if "burn" not in name}
         limits = transfer.inequality_names[1:]
-        super().__init__(
-            bounds=transfer._code.bounds(wrap=0.25),
-            objectives=transfer.objectives,
-            inequalities=limits + limits[-1:] * (transfer.max_visible_hours == 0),
-            equalities=("arrival x", "arrival y"),
-        )
+        limits += limits[-1:] * (transfer.max_visible_hours == 0)
+        super().__init__(bounds=bounds, objectives=transfer.objectives, inequalities=limits)
+        self._seen, self._burns = np.empty((0, self.n_var)), np.empty((0, 2))
+
+    def enter(self, X: Array) -> Array:
+        self._seen, self._burns = np.delete(X, BURN_COLUMNS, axis=1), self.transfer._fly(X).burn
+        return self._seen
+
+    def leave(self, X: Array) -> Array:
+        return self.transfer._code.wrapped(self._with_burns(X))
+
+    def _with_burns(self, X: Array) -> Array:
+        nearest = np.abs(X[:, None] - self._seen).sum(axis=2).argmin(axis=1)
+        return np.insert(X, [BURN_COLUMNS[0]] * 2, np.nan_to_num(self._burns[nearest]), axis=1)
 
     def score(self, X: Array, gradients: bool) -> dict[str, Array]:
-        transfer = self.transfer
-        flown = transfer._route.fly(transfer._code.plan(X), aim=False)
-        figures = transfer._figures(X, flown)
+        transfer, rows = self.transfer, self._with_burns(X)
+        flown = transfer._route.fly(transfer._code.plan(rows), is_tracking=True)
+        arrived = flown.flew & (np.hypot(*flown.miss.T) < ARRIVAL_TOLERANCE)
+        if len(X) == 1 and arrived[0]:
+            self._seen, self._burns = np.vstack([X, self._seen]), np.vstack([flown.burn, self._burns])
+        figures = transfer._figures(rows, flown)
         # Burns often vanish at an optimum, so round off the corner of their size, by 1 cm/s.
-        figures["delta_v_m_s"] = np.sum(
-            [np.hypot(_SPEED_M_S * np.hypot(*b.T), 0.01) for b in flown.burns], axis=0
-        )
+        figures["delta_v_m_s"] = np.sum([np.hypot(_SPEED_M_S * np.hypot(*b.T), 0.01) for b in flown.burns], axis=0)
         F, (earth_km, moon_km, days) = transfer._objectives_and_limits(figures)
-        # The margins outlast the slight change that shooting makes afterwards.
-        limits = [(earth_km + 0.01) / EARTH_MOON_KM, (moon_km + 0.01) / EARTH_MOON_KM, days]
+        limits = [earth_km / EARTH_MOON_KM, moon_km / EARTH_MOON_KM, days]
         if transfer.max_visible_hours == 0:
             limits += list(flown.peak_depths.T + 1e-5)
         elif transfer.max_visible_hours is not None:
             hidden_by = np.minimum(flown.peak_depths.max(axis=1), 0)
             limits.append(figures["visible_hours"] + hidden_by - (1 - 1e-4) * transfer.max_visible_hours)
-        scores = {"F": F, "G": np.column_stack(limits), "H": flown.miss}
-        return {key: np.where(flown.flew[:, None], values, UNFLYABLE) for key, values in scores.items()}
+        return {key: np.where(arrived[:, None], v, UNFLYABLE) for key, v in (("F", F), ("G", np.column_stack(limits)))}

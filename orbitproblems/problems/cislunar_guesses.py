@@ -50,9 +50,7 @@ class Scout:
         rng, none = self._rng, np.zeros(count)
         coasts = min(self._coast, 1) * rng.random(count) * (rng.random(count) < 0.25)
         arcs = np.exp(rng.uniform(*np.log(self._arcs), count))
-        return Plan(
-            rng.random(count), none, coasts, arcs, rng.random(count), np.zeros((count, 2)), none, none, none
-        )
+        return Plan(rng.random(count), none, coasts, arcs, rng.random(count), np.zeros((count, 2)), none, none, none)
 
     def _falling(self, count: int, target: CircularOrbit, flyby: bool) -> Plan:
         """Burns after a coast, or at its passes of the Moon, whose perigee happens to lie near the target."""
@@ -83,9 +81,7 @@ class Scout:
         tried, coast = marks.row[hits], marks.row[hits] // _TRIES
         arrival = np.angle(as_complex(marks.state[hits]) + mu) / (2 * np.pi)
         burn, none = as_vectors((burns * np.abs(velocity) / velocity)[tried]), np.zeros(len(hits))
-        return Plan(
-            phases[coast], kicks[coast], coasts[coast], marks.time[hits], arrival, burn, none, none, none
-        )
+        return Plan(phases[coast], kicks[coast], coasts[coast], marks.time[hits], arrival, burn, none, none, none)
 
     def _nearest_perigees(self, marks: Marks, target: CircularOrbit) -> Indices:
         position, velocity = as_complex(marks.state) + target.mu, as_complex(marks.state[:, 2:])
@@ -105,9 +101,7 @@ class Scout:
             flight = COAST.fly(states, sense * step, [route.mu])
             states = np.where(flight.arrived[:, None], flight.state, states)
             points.append(states)
-        return np.column_stack([np.tile([phases, kicks], len(times)).T, times.repeat(count)]), np.vstack(
-            points
-        )
+        return np.column_stack([np.tile([phases, kicks], len(times)).T, times.repeat(count)]), np.vstack(points)
 
     def _meeting(self, count: int) -> Plan:
         """Points, one on each orbit's manifold, that lie close in position and velocity."""

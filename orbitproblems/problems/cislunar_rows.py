@@ -7,6 +7,8 @@ import numpy as np
 from orbitproblems.arrays import Array
 from orbitproblems.dynamics.cislunar_route import Plan
 
+BURN_COLUMNS = [5, 6]
+
 _KICK_WARP = 8.0  # A kick's effect grows exponentially, so its variable is nearly a logarithm.
 _TURNS = ("phase", "arrival_phase", "sun_phase")
 
@@ -46,9 +48,7 @@ class RowCode:
             coast=columns["coast_time"],
             arc=columns["alpha" if self.is_dual_loop else "arc_time"],
             arrival_phase=columns["arrival_phase"],
-            burn=None
-            if self.is_dual_loop
-            else np.column_stack([columns["burn_along"], columns["burn_across"]]),
+            burn=None if self.is_dual_loop else np.column_stack([columns["burn_along"], columns["burn_across"]]),
             arrival_kick=arrival_kick,
             arrival_coast=columns.get("arrival_coast_time", none),
             sun_angle=2 * np.pi * columns.get("sun_phase", none),
@@ -78,7 +78,5 @@ class RowCode:
     def wrapped(self, X: Array) -> Array:
         """With phases brought into one turn, and everything inside the bounds."""
         bounds = self.bounds()
-        rows: Array = np.where([name in _TURNS for name in bounds], X % 1, X).clip(
-            *np.array(list(bounds.values())).T
-        )
+        rows: Array = np.where([name in _TURNS for name in bounds], X % 1, X).clip(*np.array(list(bounds.values())).T)
         return rows

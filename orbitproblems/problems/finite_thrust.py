@@ -60,9 +60,7 @@ class FiniteThrustTransfer(TwoBurnProblem):
         super().__init__(model, formulation, objectives, self.min_mass_ratio)
 
         if is_penalty and self.objectives != ("fuel",):
-            raise ValueError(
-                'The "penalty" formulation has the one objective "fuel". Use "corrected" for time.'
-            )
+            raise ValueError('The "penalty" formulation has the one objective "fuel". Use "corrected" for time.')
         self._require_strong_engine("acceleration")
         if not is_penalty and self._box.impulsive_mass_ratio <= self.min_mass_ratio:
             raise ValueError(

@@ -93,9 +93,7 @@ class LyapunovOrbit(OrbitProblem):
         scores = {"F": np.where(flew, closure, unflyable)}
         if self.formulation == "crossing":
             farthest = 1 - self._system.mu if self.point == "L1" else np.inf
-            scores["G"] = np.where(
-                flew, np.maximum(self._point_x - ends[:, 0], ends[:, 0] - farthest), unflyable
-            )
+            scores["G"] = np.where(flew, np.maximum(self._point_x - ends[:, 0], ends[:, 0] - farthest), unflyable)
         return scores
 
     def _members(self, X: Array) -> tuple[Array, Array]:
@@ -107,9 +105,7 @@ class LyapunovOrbit(OrbitProblem):
     def refine(self, X: Array) -> Array:
         """Differential correction."""
         corrector = Corrector(self._system.mu, planar=True, size=cr3bp.hill_radius(self._system.mu))
-        members = corrector.correct(
-            self._members(X)[0], corrector.with_value("jacobi", np.full(len(X), self.jacobi))
-        )
+        members = corrector.correct(self._members(X)[0], corrector.with_value("jacobi", np.full(len(X), self.jacobi)))
         rows = (members[:, [0, 3]] * [1, 2])[:, : self.n_var]
         return np.where(((self.xl <= rows) & (rows <= self.xu)).all(axis=1, keepdims=True), rows, X)
 
@@ -138,9 +134,7 @@ class LyapunovOrbit(OrbitProblem):
     def trajectory(self, x: ArrayLike, samples: int = 200) -> Trajectory:
         members, closure = self._members(self.row(x)[None])
         if closure[0] >= UNFLYABLE:
-            raise ValueError(
-                "This row cannot be flown: it hits a body or never returns. Take a feasible one."
-            )
+            raise ValueError("This row cannot be flown: it hits a body or never returns. Take a feasible one.")
         state = states_of(members)[0]
         return rotating_trajectory(
             self._system, state, [coast_arc(self._system, state, 0, 2 * members[0, 3], samples)], []

@@ -89,8 +89,7 @@ class SpacecraftTransfer(TwoBurnProblem):
                 f"{(1 - limit) * self.mass_kg:.6g} kg. Lower dry_mass_kg or raise isp_s."
             )
         self.inequality_names = tuple(
-            name.replace("mass floor", "propellant limit (as a share of mass_kg)")
-            for name in self.inequality_names
+            name.replace("mass floor", "propellant limit (as a share of mass_kg)") for name in self.inequality_names
         )
 
     def summary(self, x: ArrayLike) -> dict[str, float]:

@@ -1,0 +1,71 @@
+"""A comparison's tables and figures."""
+
+import pandas as pd
+
+from orbitproblems.studies.comparison import measures
+from orbitproblems.studies.comparison.settings import Settings
+from orbitproblems.studies.comparison.trial import Record
+from orbitproblems.studies.plots.fronts import convergence
+from orbitproblems.studies.report import Report
+
+_WORK = ["evaluations", "polish_evaluations", "arcs", "wall_time_s"]
+_MEASURES = ["points", "cost", "hypervolume", "igd_plus"]
+
+
+def describe(
+    report: Report, settings: Settings, records: list[Record]
+) -> tuple[pd.DataFrame, pd.DataFrame, pd.DataFrame]:
+    """Fill the report. Returns the runs, their summary and the rank tests."""
+    report.text(
+        "Method",
+        f"Each algorithm had {len(settings.seeds)} seeds and at most {settings.evaluations:,} evaluations"
+        f"{', polishing included' if settings.polish else ', with no polishing'}. Arcs count every integration, "
+        f"those of inner corrections too. A success is within {settings.success_tolerance:.2%} of the best run's "
+        "cost or, for a front, of its hypervolume. A front's cost is its least first objective. A run that "
+        "failed or found nothing feasible ranks last. The work shown is the median run's.",
+    )
+    tables = [_problem(report, settings, number, records) for number in range(len(settings.problems))]
+    runs = pd.concat(tables, ignore_index=True)
+    ranked = runs[runs.status != "refused"]
+    summary, tests = measures.summarise(ranked), measures.rank_tests(ranked)
+    report.table("runs", runs)
+    report.table("summary", summary)
+    report.table("rank_tests", tests)
+    errors = runs[runs.status.isin(["failed", "refused"])].groupby(
+        ["problem", "algorithm", "status", "error"], sort=False
+    )
+    if len(errors):
+        report.show(errors.size().reset_index(name="runs"), "Runs that gave no result")
+    report.setting("file", settings.toml())
+    return runs, summary, tests
+
+
+def _problem(report: Report, settings: Settings, number: int, records: list[Record]) -> pd.DataFrame:
+    entry = settings.problems[number]
+    records = [record for record in records if record["problem"] == entry.label]
+    yardstick = measures.Yardstick(records, entry.problem().n_obj)
+    columns = ["problem", "algorithm", "seed", "status", *_MEASURES, *_WORK, "error"]
+    runs = pd.DataFrame([record | yardstick.measures(record) for record in records], columns=columns)
+    runs = runs.astype(dict.fromkeys([*_MEASURES[1:], *_WORK], float))
+    runs.insert(4, "success", yardstick.successes(runs, settings.success_tolerance))
+    ranked = runs[runs.status != "refused"]
+    if ranked.empty:
+        return runs
+
+    scale = ""
+    if yardstick.is_front and len(yardstick.front):
+        ideal, nadir = (", ".join(f"{value:.6g}" for value in point) for point in (yardstick.ideal, yardstick.nadir))
+        scale = f"Objectives are scaled from ({ideal}) to ({nadir}); the reference point is {measures.REFERENCE_POINT} in each."
+    summary = measures.summarise(ranked).drop(columns="problem").dropna(axis=1, how="all")
+    report.show(summary.rename(columns=lambda name: name.replace("_", " ")), entry.label, scale)
+    curves = [
+        yardstick.curve([r for r in records if r["algorithm"] == name], settings.evaluations).assign(algorithm=name)
+        for name in ranked.algorithm.unique()
+    ]
+    measure = "Hypervolume" if yardstick.is_front else "Cost above the best found"
+    figure = convergence(pd.concat(curves), measure, log=not yardstick.is_front)
+    report.figure(f"convergence_{number + 1}", figure, f"{entry.label}: convergence", "Medians, with quartiles shaded.")
+    if len(tests := measures.rank_tests(ranked)):
+        text = "Mann-Whitney with Holm's correction. first_wins is the chance that a run of the first is the better."
+        report.show(tests.drop(columns="problem"), f"{entry.label}: rank tests", text)
+    return runs

@@ -1,0 +1,128 @@
+"""A folder of results, with one HTML page that holds them all and works offline."""
+
+import base64
+import io
+import json
+import os
+import shlex
+from collections.abc import Mapping
+from importlib import resources
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+import jinja2
+
+from orbitproblems.adapters.files import encode, to_csv, write_atomically
+from orbitproblems.adapters.solution import Solution, library_versions
+
+if TYPE_CHECKING:
+    import pandas as pd
+    from matplotlib.figure import Figure
+
+_RESULT_SUFFIXES = (".csv", ".json", ".png", ".html")
+_MOST_ROWS = 120  # of a table on the page; its CSV has them all
+
+
+def claim(folder: Path, overwrite: bool) -> None:
+    """Make sure, before the work starts, that results can be written there and would replace none."""
+    if folder.exists() and not folder.is_dir():
+        raise NotADirectoryError(f"{folder} is a file. Give a folder for the results.")
+    earlier = next((path for path in sorted(folder.glob("*")) if path.suffix in _RESULT_SUFFIXES), None)
+    if earlier and not overwrite:
+        raise FileExistsError(
+            f"{folder} already holds results ({earlier.name}). Choose another --out, or add --overwrite."
+        )
+    parent = next(path for path in (folder.absolute(), *folder.absolute().parents) if path.exists())
+    if not (parent.is_dir() and os.access(parent, os.W_OK)):
+        raise PermissionError(f"Cannot write in {parent}. Choose another --out.")
+
+
+def command_line(*words: str, **options: Any) -> str:
+    """The `orbitproblems` command with these words and options. None and False are left out."""
+    parts = ["orbitproblems", *words]
+    for key, value in options.items():
+        if value is not None and value is not False:
+            parts += [f"--{key}"] if value is True else [f"--{key}", str(value)]
+    return shlex.join(parts)
+
+
+def shown(value: Any) -> str:
+    """A table's cell."""
+    if isinstance(value, float):
+        return "" if value != value else f"{value:.7g}"
+    return "" if value is None else str(value)
+
+
+class Report:
+    """Collects tables, figures and solutions, and writes nothing until `write`."""
+
+    def __init__(self, folder: str | Path, title: str, command: str, overwrite: bool = False) -> None:
+        self.folder = Path(folder)
+        claim(self.folder, overwrite)
+        self._title, self._command = title, command
+        self._sections: list[dict[str, Any]] = []
+        self._files: dict[str, str | bytes] = {}
+        self._solutions: dict[str, Solution] = {}
+        self._settings: dict[str, str] = {}
+
+    @classmethod
+    def of_study(cls, name: str, title: str, out: str | Path, overwrite: bool, **options: Any) -> "Report":
+        return cls(out, title, command_line("study", name, **options, out=out), overwrite)
+
+    def setting(self, name: str, value: Any) -> None:
+        self._settings[name] = value if isinstance(value, str) else json.dumps(encode(value), ensure_ascii=False)
+
+    def text(self, heading: str, text: str) -> None:
+        self._sections.append({"heading": heading, "text": text})
+
+    def table(self, name: str, table: "pd.DataFrame", heading: str | None = None, text: str = "") -> None:
+        """Write NAME.csv and NAME.json. With a heading, the table is on the page too."""
+        records = table.astype(object).where(table.notna() & ~table.isin([float("inf")]), None).to_dict("records")
+        self._files[f"{name}.csv"] = to_csv(table)
+        self._files[f"{name}.json"] = "[\n" + ",\n".join(json.dumps(encode(row)) for row in records) + "\n]\n"
+        if heading:
+            self.show(table, heading, text)
+
+    def show(self, table: "pd.DataFrame", heading: str, text: str = "") -> None:
+        """Put a table on the page only."""
+        step = -(-len(table) // _MOST_ROWS)
+        if step > 1:
+            text, table = (
+                f"{text} One row in {step} is shown; the CSV has all {len(table):,}.",
+                table.iloc[::step],
+            )
+        rows = [[(shown(v), not isinstance(v, str)) for v in row] for row in table.itertuples(index=False)]
+        self._sections.append({"heading": heading, "text": text, "columns": list(table.columns), "rows": rows})
+
+    def figure(self, name: str, figure: "Figure", heading: str, text: str = "") -> None:
+        buffer = io.BytesIO()
+        figure.savefig(buffer, format="png", dpi=130)
+        self._files[f"{name}.png"] = buffer.getvalue()
+        self._sections.append({"heading": heading, "text": text, "image": base64.b64encode(buffer.getvalue()).decode()})
+
+    def solutions(self, by_folder: Mapping[str, Solution]) -> None:
+        """Save each in a folder of that name, from which `orbitproblems export` can read it."""
+        self._solutions |= by_folder
+        for name, solution in by_folder.items():
+            self.setting(
+                name or "solved",
+                f"{solution.problem!r}; {solution.algorithm}, seed {solution.seed}, {solution.settings}",
+            )
+            for note in solution.notes:
+                self.text(f"Note on {name or 'this solution'}", note)
+
+    def write(self) -> Path:
+        for name, solution in self._solutions.items():
+            solution.save(self.folder / name, overwrite=True)
+        for name, content in self._files.items():
+            write_atomically(self.folder / name, content)
+        source = resources.files("orbitproblems.studies").joinpath("report.html").read_text(encoding="utf-8")
+        page = jinja2.Template(source, autoescape=True, trim_blocks=True).render(
+            title=self._title,
+            command=self._command,
+            sections=self._sections,
+            settings=self._settings,
+            versions=library_versions(),
+        )
+        write_atomically(self.folder / "report.html", page)
+        return self.folder / "report.html"

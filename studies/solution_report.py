@@ -1,0 +1,48 @@
+"""What `orbitproblems solve` shows and saves."""
+
+import numpy as np
+import pandas as pd
+from pymoo.core.problem import Problem
+
+from orbitproblems.adapters import Solution
+from orbitproblems.studies.export import smooth_trajectory
+from orbitproblems.studies.plots import flights, three_body
+from orbitproblems.studies.plots.fronts import fronts, three_objective_front
+from orbitproblems.studies.report import Report
+from orbitproblems.trajectory import Trajectory
+
+
+def objective_columns(problem: Problem, table: pd.DataFrame) -> list[str]:
+    offered = getattr(problem, "offered_objectives", {})
+    named = [offered[name] for name in getattr(problem, "objectives", ()) if offered.get(name) in table]
+    return named if len(named) == problem.n_obj else list(table.columns[: problem.n_obj])
+
+
+def short_table(solution: Solution, rows: int = 9, columns: int = 5) -> str:
+    """Points from end to end of the front, with the objectives first."""
+    table = solution.table
+    names = list(dict.fromkeys([*objective_columns(solution.problem, table), *table.columns]))
+    if len(table) == 1:
+        return table[names].iloc[0].to_string(float_format="{:.9g}".format)
+    points = np.unique(np.linspace(0, len(table) - 1, rows).round().astype(int))
+    return table.iloc[points][names[:columns]].rename_axis(columns="point").to_string(float_format="{:.6g}".format)
+
+
+def describe(report: Report, solution: Solution) -> None:
+    problem, table = solution.problem, solution.table
+    report.solutions({"": solution})
+    objectives = objective_columns(problem, table)
+    if len(objectives) == 2:
+        report.figure("front", fronts(table, objectives[0], objectives[1]), "The front")
+    elif len(objectives) > 2:
+        report.figure("front", three_objective_front(table, *objectives[:3]), "The front")
+    try:
+        trajectory: Trajectory = smooth_trajectory(problem, solution.X[0])
+    except (NotImplementedError, AttributeError):
+        pass  # A plugin need not have one.
+    else:
+        draw = three_body.rotating_path if trajectory.frame == "rotating" else flights.transfer
+        report.figure("trajectory", draw(trajectory), "The flight of point 0")
+        if any(arc.kind == "burn" for arc in trajectory.arcs):
+            report.figure("steering", flights.steering(trajectory), "Its steering")
+    report.show(table.reset_index(names="point"), "Points", f"Found in {solution.evaluations:,} evaluations.")
