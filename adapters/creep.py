@@ -26,7 +26,7 @@ def creep(run: Run, rounds: int) -> None:
     batch = 32 if problem.n_obj == 1 else 96
     earlier = run.best.X
     for _ in range(rounds):
-        front = run.best.thinned(batch).X
+        front = run.thinned(batch).X
         picks = rng.integers(len(front), size=batch)
         if len(front) > 2:
             mates = front[(picks + rng.choice([-3, -2, -1, 1, 2, 3], batch)).clip(0, len(front) - 1)]

@@ -25,7 +25,8 @@ class Goal:
         return cls(objective, {k: float(value) for k, value in enumerate(f) if k != objective})
 
     def excess(self, F: Array) -> Array:
-        return F[:, list(self.ceilings)] - np.array(list(self.ceilings.values()))
+        excess: Array = F[:, list(self.ceilings)] - np.array(list(self.ceilings.values()))
+        return excess
 
     def nearest(self, scores: Scores) -> Array:
         """The row that serves this goal best."""

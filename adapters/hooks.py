@@ -47,6 +47,10 @@ def is_kinked(problem: Problem) -> bool:
     return bool(getattr(problem, "is_kinked", OrbitProblem.is_kinked))
 
 
+def is_log_spaced(problem: Problem) -> bool:
+    return bool(getattr(problem, "is_log_spaced", OrbitProblem.is_log_spaced))
+
+
 def recipe(problem: Problem) -> str:
     return str(getattr(problem, "recipe", OrbitProblem.recipe))
 

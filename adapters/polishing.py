@@ -1,7 +1,6 @@
 """Refine what a search found: single points by descent, fronts by ε-constraint from their own points."""
 
 import math
-from collections.abc import Callable
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -13,8 +12,8 @@ from orbitproblems.adapters.creep import creep
 from orbitproblems.adapters.descent import METHODS, descend
 from orbitproblems.adapters.goal import Goal
 from orbitproblems.adapters.run import Run
-from orbitproblems.adapters.scores import EQUALITY_TOLERANCE, Scores, normalised
-from orbitproblems.arrays import Array
+from orbitproblems.adapters.scores import EQUALITY_TOLERANCE, Scores
+from orbitproblems.arrays import Array, Indices
 
 _EXACT = 1e-8  # A point that meets its equalities this well beats any that only meets pymoo's 1e-4.
 _CREEP_ROUNDS = 60
@@ -48,7 +47,7 @@ def polish_run(run: Run, method: str, keep: int = 0) -> None:
             creep(run, _CREEP_ROUNDS)
         return
     size = hooks.front_size(run.problem)
-    given = run.best = run.best.thinned(max(size, keep))
+    given = run.best = run.thinned(max(size, keep))
     run.equality_tolerance = _EXACT
     with run.allowance(math.inf):
         if (refined := hooks.refine(run.problem, np.vstack([given.X, *_earlier_rows(run)]))) is not None:
@@ -80,50 +79,55 @@ def _polish_front(run: Run, given: Scores, method: str, size: int) -> None:
     done = {x.tobytes() for x in (*polished.X, *(goal.nearest(given) for goal in goals))}
     points = hooks.descents(run.problem) or max(size, len(given))
     for count in (min(8, points), min(32, points), points):
-        front = run.best.thinned(count)
-        starts = [(x, _goal_at(front.F, i)) for i, x in enumerate(front.X) if x.tobytes() not in done]
+        front = run.thinned(count)
+        starts = [(x, _goal_at(run, front.F, i)) for i, x in enumerate(front.X) if x.tobytes() not in done]
         done |= {x.tobytes() for x in (*front.X, *descend(run, starts, method).X)}
-    _fill_gaps(run, min(points, size), lambda starts: descend(run, starts, method))
+    _fill_gaps(run, method, min(points, size), interpolate=False)
     if points < size:
-        # Between close neighbours of one basin, the middle row is all but optimal as it is.
-        _fill_gaps(run, size, lambda starts: run.score(np.array([x for x, _ in starts])))
+        _fill_gaps(run, method, size, interpolate=True)
 
 
-def _goal_at(F: Array, i: int) -> Goal:
+def _goal_at(run: Run, F: Array, i: int) -> Goal:
     """Hold the objective that changes fastest along the front here, which keeps the descent well posed."""
-    points = normalised(F)
+    points = run.spaced(F)
     nearest = np.argsort(np.linalg.norm(points - points[i], axis=1))[:3]
     return Goal.improving(int(np.ptp(points[nearest], axis=0).argmin()), F[i])
 
 
-def _fill_gaps(run: Run, size: int, attempt: Callable[[list[tuple[Array, Goal]]], object]) -> None:
-    """Halve the gaps of the front until about `size` points cover it evenly, or a gap proves real."""
+def _fill_gaps(run: Run, method: str, size: int, interpolate: bool) -> None:
+    """Halve the gaps of the front until about `size` points cover it evenly, or a gap proves real.
+
+    With `interpolate`, the row midway between two close rows of one basin is taken as it is.
+    """
     tried: set[bytes] = set()
-    width = np.maximum(run.problem.xu - run.problem.xl, 1e-300)
+    width = run.problem.xu - run.problem.xl
     while len(tried) < 3 * size:
         front = run.best
         if (np.ptp(front.F, axis=0) <= 1e-6 * np.abs(front.F).max(axis=0)).sum() >= run.problem.n_obj - 1:
             return  # The objectives do not conflict, and the front is one point blurred by rounding.
-        points = normalised(front.F)
+        points = run.spaced(front.F)
         pairs = _neighbours(points)
         gaps = np.linalg.norm(points[pairs[:, 0]] - points[pairs[:, 1]], axis=1)
         wide = 1.2 * gaps.sum() / size if points.shape[1] == 2 else 1.5 * size ** (-1 / (points.shape[1] - 1))
-        starts = []
+        middles, sides = [], []
         for pair in pairs[gaps > wide]:
-            middle = points[pair].mean(axis=0)
             # Rounded, since a real gap would otherwise be tried again whenever one of its sides moves a hair.
-            if (key := np.round(middle * 2 * size).tobytes()) in tried:
+            if (key := np.round(points[pair].mean(axis=0) * 2 * size).tobytes()) in tried:
                 continue
             tried.add(key)
             goal = Goal.improving(int(np.ptp(points[pair], axis=0).argmin()), front.F[pair].mean(axis=0))
-            alike = (np.ptp(front.X[pair], axis=0) < 0.1 * width).all()
-            starts += [(x, goal) for x in ([front.X[pair].mean(axis=0)] if alike else front.X[pair])]
-        if not starts:
+            if (np.ptp(front.X[pair], axis=0) <= 0.1 * width).all():
+                middles.append((front.X[pair].mean(axis=0), goal))
+            else:
+                sides += [(x, goal) for x in front.X[pair]]
+        if not (middles or sides):
             return
-        attempt(starts)
+        if interpolate and middles:
+            run.score(np.array([x for x, _ in middles]))
+        descend(run, sides if interpolate else middles + sides, method)
 
 
-def _neighbours(points: Array) -> np.ndarray:
+def _neighbours(points: Array) -> Indices:
     """Pairs of rows that are joined in the shortest tree through a sorted front."""
     if points.shape[1] == 2 or len(points) < 3:
         return np.column_stack([np.arange(len(points) - 1), np.arange(1, len(points))])

@@ -13,7 +13,7 @@ import numpy as np
 from pymoo.core.problem import Problem
 
 from orbitproblems.adapters import hooks
-from orbitproblems.adapters.scores import EQUALITY_TOLERANCE, Scores
+from orbitproblems.adapters.scores import EQUALITY_TOLERANCE, Scores, normalised, spread
 from orbitproblems.arrays import Array
 from orbitproblems.dynamics.work import tally
 
@@ -125,9 +125,17 @@ class Run:
         self.best = (self.best + scores).best(self.equality_tolerance)
         capacity = _ARCHIVE_FRONTS * hooks.front_size(self.problem)
         if len(self.best) > capacity:
-            self.best = self.best.thinned(capacity // 2)
+            self.best = self.thinned(capacity // 2)
         if not self.checkpoints or self.evaluations >= _CHECKPOINT_GROWTH * self.checkpoints[-1].evaluations:
             self.checkpoint()
+
+    def spaced(self, F: Array) -> Array:
+        """A front in the unit box, on the scale where its points should be evenly spread."""
+        return normalised(np.log(F) if hooks.is_log_spaced(self.problem) and (F > 0).all() else F)
+
+    def thinned(self, size: int) -> Scores:
+        """At most `size` of the best rows, evenly spread."""
+        return self.best if len(self.best) <= size else self.best[spread(self.spaced(self.best.F), size)]
 
     def checkpoint(self) -> None:
         if len(self.best):

@@ -41,7 +41,8 @@ class Scores:
 
     def excess(self, tolerance: float = EQUALITY_TOLERANCE) -> Array:
         """By how much each row breaks each constraint, inequalities first."""
-        return np.maximum(np.hstack([self.G, np.abs(self.H) - tolerance]), 0)
+        excess: Array = np.maximum(np.hstack([self.G, np.abs(self.H) - tolerance]), 0)
+        return excess
 
     def violation(self, tolerance: float = EQUALITY_TOLERANCE) -> Array:
         """Zero for a feasible row, and infinite for one with NaN."""
@@ -57,9 +58,6 @@ class Scores:
         F = self.F[feasible]
         order = np.lexsort(F.T[::-1])
         return self[feasible[order[:1] if F.shape[1] == 1 else order[moocore.is_nondominated(F[order])]]]
-
-    def thinned(self, size: int) -> "Scores":
-        return self if len(self) <= size else self[spread(self.F, size)]
 
 
 def normalised(F: Array) -> Array:

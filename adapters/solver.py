@@ -90,7 +90,7 @@ def search_and_polish(
         searched = run.evaluations
         if method and len(run.best):
             polish_run(run, method)
-    run.best = run.best.thinned(hooks.front_size(problem))
+    run.best = run.thinned(hooks.front_size(problem))
     run.checkpoint()
     run.polish_evaluations, run.arcs = run.evaluations - searched, tally.arcs - arcs_before
     return run

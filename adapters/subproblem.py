@@ -10,6 +10,7 @@ from orbitproblems.problem import UNFLYABLE, SmoothForm
 
 _DIFFERENCE_STEP = 1e-7  # of the box's width
 _STALL_POINTS = 25
+_IDLE_POINTS = 80  # without a better one; differences are too dear to go on for longer
 
 
 class Stalled(Exception):
@@ -31,7 +32,7 @@ class Subproblem:
         self.inequalities = slice(1 + problem.n_eq_constr, None)
         self.evaluations = 0
         self.best_rank = self._resting_rank = (np.inf, np.inf)  # violation, cost
-        self._stalled = 0
+        self._stalled = self._idle = 0
         self._scale = np.ones(1 + problem.n_eq_constr + problem.n_ieq_constr + len(goal.ceilings))
         self._at = b""
         self._values = np.empty(0)
@@ -97,15 +98,18 @@ class Subproblem:
 
     def _keep_if_best(self, u: Array, values: Array) -> None:
         violation, _ = rank = self._rank(values)
+        self._idle += 1
         if rank < self.best_rank:
+            if violation < 0.9 * self.best_rank[0] or not self._is_near_best(rank, 100 * self.precision):
+                self._idle = 0
             self.best_rank, self.best_u = rank, u.copy()
         is_as_good = self._is_near_best(rank, 100 * self.precision)
         is_stuck = violation > 1e-6 and np.abs(np.subtract(rank, self._resting_rank)).max() < 1e-3 * violation
         self._stalled += 1
         if not (is_as_good or is_stuck):
             self._stalled, self._resting_rank = 0, rank
-        if self._stalled > _STALL_POINTS:
-            self._stalled = 0
+        if self._stalled > _STALL_POINTS or (self._idle > _IDLE_POINTS and not self._is_exact):
+            self._stalled = self._idle = 0
             raise Stalled
 
     def is_at_best(self, u: Array) -> bool:

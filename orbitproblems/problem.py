@@ -48,6 +48,8 @@ class OrbitProblem(Problem):  # type: ignore[misc]
     effort: int = 10_000
     #: How many points `solve` keeps of a front.
     front_size: int = 100
+    #: Whether to spread them evenly in the logarithms of the objectives, which then span decades.
+    is_log_spaced: bool = False
     #: How many of them are polished by descent, the rest being interpolated. None means all.
     descents: int | None = None
 
@@ -163,7 +165,7 @@ class OrbitProblem(Problem):  # type: ignore[misc]
             return
         broken = np.zeros(len(X), dtype=bool)
         if not np.isfinite(X).all():
-            broken = ~np.isfinite(X).all(axis=1)
+            broken |= ~np.isfinite(X).all(axis=1)
             X = np.where(broken[:, None], (self.xl + self.xu) / 2, X)
         with np.errstate(all="ignore"):
             scores = self.score(X, gradients)

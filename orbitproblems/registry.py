@@ -42,13 +42,12 @@ def problem_names() -> list[str]:
 
 
 def problem_class(name: str) -> Callable[..., Problem]:
-    factory: Callable[..., Problem]
+    factories: dict[str, Callable[..., Problem]]
     if isinstance(name, str) and name in _BUILT_IN:
-        factory = pkgutil.resolve_name(f"orbitproblems.problems.{_BUILT_IN[name]}")
+        factories = {name: pkgutil.resolve_name(f"orbitproblems.problems.{_BUILT_IN[name]}")}
     else:
-        plugins = load_plugins("orbitproblems.problems", _BUILT_IN)
-        factory = plugins[checks.choice("problem", name, [*_BUILT_IN, *plugins])]
-    return factory
+        factories = load_plugins("orbitproblems.problems", _BUILT_IN)
+    return factories[checks.choice("problem", name, [*_BUILT_IN, *factories])]
 
 
 def name_of(problem: Problem) -> str | None:

@@ -50,7 +50,8 @@ class ThreeBodySystem:
     @property
     def radii(self) -> Array:
         """Of the primary and the secondary, in units of their distance. Zero where unknown."""
-        return np.array([self.primary_radius_km, self.secondary_radius_km]) / (self.length_km or 1)
+        radii: Array = np.array([self.primary_radius_km, self.secondary_radius_km]) / (self.length_km or 1)
+        return radii
 
     @property
     def lagrange_points(self) -> dict[str, Array]:

@@ -51,4 +51,5 @@ def stacked(solutions: Mapping[Any, Solution], column: str) -> "pd.DataFrame":
     import pandas as pd
 
     tables = {key: solution.table for key, solution in solutions.items()}
-    return pd.concat(tables, names=[column, None]).reset_index(level=0).reset_index(drop=True)
+    table: pd.DataFrame = pd.concat(tables, names=[column, None]).reset_index(level=0).reset_index(drop=True)
+    return table

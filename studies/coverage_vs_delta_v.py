@@ -22,7 +22,7 @@ def alpha_sweep(solution: Solution) -> pd.DataFrame:
     """A weighted sum is greatest at a point of the front, so the sweep needs no further search."""
     alphas = np.linspace(0, 1, 11).round(1)
     at_zero, at_one = (solution.problem.published_cost(solution.X, alpha) for alpha in (0, 1))
-    points = [np.argmax((1 - alpha) * at_zero + alpha * at_one) for alpha in alphas]
+    points = [int(np.argmax((1 - alpha) * at_zero + alpha * at_one)) for alpha in alphas]
     return solution.table.iloc[points].assign(alpha=alphas)
 
 

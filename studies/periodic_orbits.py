@@ -25,7 +25,7 @@ FAMILIES = {
 
 def caldwell_table() -> pd.DataFrame:
     """The thesis's Lyapunov orbits beside the true ones."""
-    rows = []
+    rows: list[dict[str, object]] = []
     for case in CALDWELL.to_dict("records"):
         try:
             orbit = periodic_orbit(f"{case['point']}-lyapunov", case["jacobi"], system=CALDWELL_MU)

@@ -13,6 +13,7 @@ from orbitproblems.arrays import Array
 _LEVELS = 10
 _APART = 0.12  # Rows that differ by less than this share of the box in every variable are of one basin.
 _BREEDING_ROUNDS = 12
+_FORGIVEN = (0.05, 0.2)  # quantiles of the violations seen
 
 
 def search(run: Run, guesses: int = 8_000, starts: int = 6) -> None:
@@ -44,12 +45,20 @@ def _goals(run: Run, pool: Scores, starts: int) -> list[tuple[Goal, int]]:
 
 
 def _leaders(run: Run, pool: Scores, goal: Goal, count: int) -> Array:
-    """The rows that serve a goal best, no two of one basin."""
-    over = (np.maximum(goal.excess(pool.F), 0) > 0).any(axis=1)
-    X = pool.X[np.lexsort((pool.F[:, goal.objective], pool.violation(), over))[:3000]]
+    """The rows that serve a goal best, no two of one basin.
+
+    Some are ranked with a small or a middling violation forgiven, since the best basin is often the one
+    whose feasible part is hardest to hit.
+    """
+    over, violation = (goal.excess(pool.F) > 0).any(axis=1), pool.violation()
+    forgiven = np.quantile(violation[violation > 0], _FORGIVEN, method="lower") if violation.any() else []
+    queues = [
+        pool.X[np.lexsort((pool.F[:, goal.objective], np.maximum(violation - slack, 0), over))[:3000]]
+        for slack in (0, *forgiven)
+    ]
     reach = _APART * (run.problem.xu - run.problem.xl)
     leaders: list[Array] = []
-    while len(X) and len(leaders) < count:
-        leaders.append(X[0])
-        X = X[(np.abs(X - X[0]) > reach).any(axis=1)]
+    while len(leaders) < count and (queues := [X for X in queues if len(X)]):
+        leaders.append(queues[len(leaders) % len(queues)][0])
+        queues = [X[(np.abs(X - leaders[-1]) > reach).any(axis=1)] for X in queues]
     return np.array(leaders)

@@ -47,7 +47,7 @@ def _select(run: Run, rows: Scores, count: int, slack: float) -> Scores:
     if violation.min() > 0:
         return rows[violation.argsort()[:count]]
     rows = rows[violation == 0]
-    shortfall = _shortfall(rows.F, run.best.thinned(500).F)
+    shortfall = _shortfall(rows.F, run.thinned(500).F)
     rows = rows[shortfall.argsort(kind="stable")[: max(1, (shortfall <= slack).sum())]]
     shell = (np.cbrt(_sizes(run, rows.X)) * _SHELLS + run.rng.random()).astype(np.intp)
     cell_size = _SPACING * ((shell[:, None] + 1) / _SHELLS) ** 3 * (run.problem.xu - run.problem.xl + 1e-300)

@@ -121,7 +121,8 @@ class Route:
         grid = np.linspace(*arc_range, 7)
         costs = np.array([cost(np.full(len(before), arc)) for arc in grid])
         nearest = costs.argmin(axis=0)
-        best, least = grid[nearest], costs.min(axis=0)
+        best: Array = grid[nearest]
+        least = costs.min(axis=0)
         low, high = grid[np.maximum(nearest - 1, 0)], grid[np.minimum(nearest + 1, len(grid) - 1)]
         for _ in range(12):
             trial = best + (1 - _GOLDEN) * (np.where(high - best > best - low, high, low) - best)

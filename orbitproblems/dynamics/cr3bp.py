@@ -146,7 +146,8 @@ def safe_radii(mu: float, radii: Array | float = 0.0, planar: bool = True) -> Ar
 
     Halo orbits may pass closer, since they are never started there.
     """
-    return np.maximum(radii, (0.025 if planar else 0.004) * np.array([hill_radius(1 - mu), hill_radius(mu)]))
+    safe: Array = np.maximum(radii, (0.025 if planar else 0.004) * np.array([hill_radius(1 - mu), hill_radius(mu)]))
+    return safe
 
 
 def linear_orbit(x: float, mu: float) -> tuple[float, float, float]:

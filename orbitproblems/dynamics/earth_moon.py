@@ -30,7 +30,7 @@ def _propagator(sensitive_to: slice, tolerance: float, max_steps: int) -> Propag
 
 
 COAST = _propagator(slice(0), TOLERANCE, MAX_STEPS)
-_AIMED = _propagator(slice(2, 4), 1e-13, 200)
+_AIMED = _propagator(slice(2, 4), 1e-13, 120)
 _LINEARISED = _propagator(slice(4), 1e-13, 200)
 
 

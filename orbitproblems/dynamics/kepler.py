@@ -96,7 +96,8 @@ def chi_to_periapsis(position: Vector, velocity: Vector) -> Array:
         orbit, climb = ellipse(position, velocity), dot(position, velocity)
         root = np.sqrt(np.abs(orbit.inverse_axis))
         escaping = np.where(climb < 0, -np.arctanh(climb * root / orbit.e_cos), np.inf)
-        return np.where(orbit.inverse_axis > 0, sweep_to_periapsis(orbit), escaping) / root
+        chi: Array = np.where(orbit.inverse_axis > 0, sweep_to_periapsis(orbit), escaping) / root
+        return chi
 
 
 def sweep_in(orbit: Ellipse, duration: Any) -> Array:

@@ -129,9 +129,5 @@ def _repeated(leg: Leg, rows: int) -> Leg:
     which: Indices = np.tile(np.arange(count), rows)
     passes = leg.passes.take(which)._replace(row=np.arange(rows).repeat(count))
     first = np.zeros(rows, dtype=np.intp)
-    return Leg(
-        passes,
-        leg.anchors[which],
-        *(values[first] for values in (leg.end_time, leg.end_state, leg.least_radius)),
-        leg.flew[first],
-    )
+    ends = leg.end_time[first], leg.end_state[first], leg.least_radius[first], leg.flew[first]
+    return Leg(passes, leg.anchors[which], *ends)

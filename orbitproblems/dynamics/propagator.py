@@ -33,13 +33,13 @@ class Propagator:
         max_steps: int = 10_000,
         compact: bool = False,
     ) -> None:
-        self._compile = lambda: _Batch(equations(), tolerance, lanes, max_steps, compact)
+        self._equations, self._options = equations, (tolerance, lanes, max_steps, compact)
         self._threads = threading.local()
 
     @property
     def _batch(self) -> "_Batch":
         if not hasattr(self._threads, "batch"):
-            self._threads.batch = self._compile()
+            self._threads.batch = _Batch(self._equations(), *self._options)
         batch: _Batch = self._threads.batch
         return batch
 
@@ -111,7 +111,7 @@ class _Batch:
         table[self.dimension : self.size] = self.initial_sensitivity
         table[self.size : -2, :rows].T[:] = parameters
         table[-2, :rows] = start_times
-        table[-1, :rows] = table[-2, :rows] + durations
+        table[-1, :rows] = table[-2, :rows] + np.asarray(durations)
         table[:, rows:] = table[:, rows - 1 : rows]
         if not np.isfinite(table[-1]).all():
             # heyoka raises on a non-finite time, but merely reports a non-finite state.

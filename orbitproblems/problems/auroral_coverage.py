@@ -137,7 +137,7 @@ class AuroralCoverage(OrbitProblem):
                 peak_deg = inclination + 90 - _POLE_LATITUDE_DEG
             else:
                 towards_pole = earth.sine_of_latitude(np.concatenate([normal, normal]), np.zeros(()))[0]
-                peak_deg = math.degrees(math.acos(min(abs(towards_pole), 1)))
+                peak_deg = math.degrees(math.acos(min(abs(float(towards_pole)), 1.0)))
             if peak_deg <= self.band_deg[0]:
                 yield (
                     f"Satellite {k} never reaches the band, so coverage is zero: its geomagnetic latitude stays "
@@ -212,7 +212,8 @@ class AuroralCoverage(OrbitProblem):
     def geomagnetic_latitude_deg(self, arc: Arc) -> Array:
         """Along an arc of this problem's trajectory."""
         sine, _ = self._mission.earth.sine_of_latitude(arc.state, arc.time / _TIME_S)
-        return np.degrees(np.arcsin(sine.clip(-1, 1)))
+        times_s: Array = np.degrees(np.arcsin(sine.clip(-1, 1)))
+        return times_s
 
     def _fly_row(self, x: ArrayLike) -> Missions:
         flown = self._fly(self.row(x)[None], False)

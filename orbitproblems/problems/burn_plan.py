@@ -52,4 +52,5 @@ def ridge_guesses(perigees: Array, places: list[int], limits: Array, count: int,
         matched = burns[rows, first + mover] + change
         is_used = (rng.random(count) < 0.65) & (lower[first + mover] < matched) & (matched < upper[first + mover])
         burns[rows[is_used], first + mover[is_used]] = matched[is_used]
-    return burns[:, places]
+    guesses: Array = burns[:, places]
+    return guesses

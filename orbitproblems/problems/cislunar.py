@@ -23,7 +23,7 @@ from orbitproblems.trajectory import Trajectory
 _DAYS, _SPEED_M_S = EARTH_MOON_S / 86400, 1000 * EARTH_MOON_KM / EARTH_MOON_S
 _GEO_KM = 42164.0
 _LEAST_ALTITUDES_KM = np.array([200.0, 100.0])  # over the Earth and the Moon
-_LARGEST_KICK_M_S, _LONGEST_COAST, _LONGEST_ARC = 200.0, 8.0, 2.0
+_LARGEST_KICK_M_S, _LONGEST_COAST, _LONGEST_ARC = 200.0, 8.0, 1.6
 
 
 class CislunarTransfer(OrbitProblem):
@@ -46,8 +46,9 @@ class CislunarTransfer(OrbitProblem):
         "delta_v": "delta_v_m_s",
         "time": "time_of_flight_days",
     }
-    front_size = 600  # The quick end is steep, and the slow end long.
-    descents = 80
+    is_log_spaced = True  # The quick end is steep, and the slow end long.
+    front_size = 400
+    descents = 60
 
     def __init__(
         self,

@@ -43,13 +43,14 @@ class Scout:
         return plan._replace(sun_angle=sun_at_end - SUN_RATE * (plan.coast + plan.arc + plan.arrival_coast))
 
     def _kicks(self, count: int, decades: tuple[float, float] = (-3.3, 0)) -> Array:
-        return self._kick * self._rng.choice([-1, 1], count) * 10 ** self._rng.uniform(*decades, count)
+        kicks: Array = self._kick * self._rng.choice([-1, 1], count) * 10 ** self._rng.uniform(*decades, count)
+        return kicks
 
     def _direct(self, count: int) -> Plan:
         """Hardly any coast, and Lambert's guess: the quick end of a front."""
         rng, none = self._rng, np.zeros(count)
         coasts = min(self._coast, 1) * rng.random(count) * (rng.random(count) < 0.25)
-        arcs = np.exp(rng.uniform(*np.log(self._arcs), count))
+        arcs = self._arcs[0] * (self._arcs[1] / self._arcs[0]) ** rng.random(count)
         return Plan(rng.random(count), none, coasts, arcs, rng.random(count), np.zeros((count, 2)), none, none, none)
 
     def _falling(self, count: int, target: CircularOrbit, flyby: bool) -> Plan:
@@ -87,7 +88,8 @@ class Scout:
         position, velocity = as_complex(marks.state) + target.mu, as_complex(marks.state[:, 2:])
         usable = (marks.event == 0) & (marks.time > self._arcs[0]) & ((velocity / position).imag > -1)
         order = np.argsort(np.abs(np.abs(position) - target.radius), kind="stable")
-        return order[usable[order]]
+        nearest: Indices = order[usable[order]]
+        return nearest
 
     def _manifold(self, count: int, sense: int) -> tuple[Array, Array]:
         """Points along `count` kicked trajectories: their (phase, kick, time), and their states."""

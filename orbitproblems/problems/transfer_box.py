@@ -34,7 +34,8 @@ class TransferBox:
     @property
     def periods(self) -> Array:
         """Of the initial and the final orbit."""
-        return 2 * np.pi * np.array([1, self.model.radius_ratio**1.5])
+        periods: Array = 2 * np.pi * np.array([1, self.model.radius_ratio**1.5])
+        return periods
 
     @property
     def revolutions(self) -> Array:

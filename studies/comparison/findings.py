@@ -55,7 +55,7 @@ def _problem(report: Report, settings: Settings, number: int, records: list[Reco
     scale = ""
     if yardstick.is_front and len(yardstick.front):
         ideal, nadir = (", ".join(f"{value:.6g}" for value in point) for point in (yardstick.ideal, yardstick.nadir))
-        scale = f"Objectives are scaled from ({ideal}) to ({nadir}); the reference point is {measures.REFERENCE_POINT} in each."
+        scale = f"Scaled from ({ideal}) to ({nadir}), with a reference point of {measures.REFERENCE_POINT} in each."
     summary = measures.summarise(ranked).drop(columns="problem").dropna(axis=1, how="all")
     report.show(summary.rename(columns=lambda name: name.replace("_", " ")), entry.label, scale)
     curves = [

@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 import scipy
 
-from orbitproblems.arrays import Array
+from orbitproblems.arrays import Array, Mask
 from orbitproblems.studies.comparison.trial import Record
 
 REFERENCE_POINT = 1.1  # in every normalised objective
@@ -28,7 +28,8 @@ class Yardstick:
 
     def _normalised(self, F: Sequence[Sequence[float]] | Array) -> Array:
         span = self.nadir - self.ideal
-        return (np.array(F) - self.ideal) / np.where(span > 0, span, 1)
+        scaled: Array = (np.array(F) - self.ideal) / np.where(span > 0, span, 1)
+        return scaled
 
     def hypervolume(self, F: Sequence[Sequence[float]]) -> float:
         return float(moocore.hypervolume(self._normalised(F), ref=[REFERENCE_POINT] * len(self.ideal))) if F else 0.0
@@ -42,11 +43,12 @@ class Yardstick:
             values |= {"hypervolume": self.hypervolume(F), "igd_plus": float(distance)}
         return values
 
-    def successes(self, runs: pd.DataFrame, tolerance: float) -> "pd.Series[bool]":
+    def successes(self, runs: pd.DataFrame, tolerance: float) -> Mask:
         if self.is_front:
-            return (runs.hypervolume >= (1 - tolerance) * runs.hypervolume.max()) & (runs.points > 0)
-        best = self.ideal[0]
-        return (runs.cost <= best + max(tolerance * abs(best), _COST_FLOOR)) & (runs.points > 0)
+            is_near = runs["hypervolume"] >= (1 - tolerance) * runs["hypervolume"].max()
+        else:
+            is_near = runs["cost"] <= self.ideal[0] + max(tolerance * abs(self.ideal[0]), _COST_FLOOR)
+        return np.asarray(is_near & (runs["points"] > 0), dtype=bool)
 
     def curve(self, records: Sequence[Record], budget: int) -> pd.DataFrame:
         """The quartiles over seeds of the hypervolume, or of the cost above the best, as evaluations grow."""
