@@ -51,7 +51,7 @@ def _leaders(run: Run, pool: Scores, goal: Goal, count: int) -> Array:
     whose feasible part is hardest to hit.
     """
     over, violation = (goal.excess(pool.F) > 0).any(axis=1), pool.violation()
-    forgiven = np.quantile(violation[violation > 0], _FORGIVEN, method="lower") if violation.any() else []
+    forgiven = np.quantile(violation[violation > 0] if violation.any() else violation, _FORGIVEN, method="lower")
     queues = [
         pool.X[np.lexsort((pool.F[:, goal.objective], np.maximum(violation - slack, 0), over))[:3000]]
         for slack in (0, *forgiven)

@@ -50,7 +50,10 @@ def transfer(trajectory: Trajectory) -> Figure:
         ax.fill(outline.real, outline.imag, color="0.85")
     draw(np.zeros((1, 3)), color="0.2", marker="+")
     ax.set(**{f"{axis}label": f"{axis} ({unit})" for axis in "xyz"[:size]})
-    ax.set_aspect("equal", adjustable="datalim")
+    if size == 3:
+        ax.view_init(elev=25, azim=55)  # From the default side, a turned orbit is seen edge on.
+        ax.locator_params(nbins=5)
+    ax.set_aspect("equal", adjustable="box" if size == 3 else "datalim")
     handles, names = ax.get_legend_handles_labels()
     unique = dict(zip(names, handles, strict=True))
     figure.legend(unique.values(), unique.keys(), loc="outside lower center", ncols=4, frameon=False)

@@ -65,6 +65,6 @@ def plain_log(axis: Any) -> None:
     low, high = axis.get_view_interval()
     if high / low < 100:
         axis.set_major_locator(
-            matplotlib.ticker.LogLocator(subs=(1, 1.5, 2, 3, 5, 7) if high / low < 15 else (1, 2, 5))
+            matplotlib.ticker.LogLocator(subs=(1, 1.5, 2, 3, 5, 7) if high / low < 25 else (1, 2, 5))
         )
     axis.set_minor_formatter(matplotlib.ticker.NullFormatter())

@@ -20,6 +20,7 @@ def _landmarks(ax: Any, system: ThreeBodySystem, vertical: str = "y") -> None:
     """Draw the bodies and Lagrange points that fall within what is already drawn."""
     ax.set(xlabel="x (DU)", ylabel=f"{vertical} (DU)")
     ax.set_aspect("equal", adjustable="datalim")
+    ax.locator_params(nbins=6)
     for x, radius in zip((-system.mu, 1 - system.mu), system.radii, strict=True):
         ax.add_artist(Circle((x, 0), radius, color="0.25", zorder=4))
         ax.annotate("•", (x, 0), ha="center", va="center", annotation_clip=True, in_layout=False)

@@ -37,7 +37,8 @@ def transfers():
                 reflight.two_body_end(problem.trajectory(s.X[0], 400), 0.5, problem.acceleration) for s in solutions
             ]
             miss = np.abs([reflight.end_errors(end, ratio, problem.inclination_deg) for end in ends]).max()
-            yield f"{ratio} {kind}: off by {max(abs(s.F[0, 0] - optimum) for s in solutions):.1e}, re-flight {miss:.1e}, {took}"
+            error = max(abs(s.F[0, 0] - optimum) for s in solutions)
+            yield f"{ratio} {kind}: off by {error:.1e}, re-flight {miss:.1e}, {took}"
     for ratio in references.TRANSFER_FRONTS:
         solutions, took = solved(FiniteThrustTransfer(radius_ratio=ratio), 5)
         excess = max(references.front_excess(ratio, s.F).max() for s in solutions)
@@ -45,7 +46,8 @@ def transfers():
     fronts = [minimize(FiniteThrustTransfer(), NSGA2(), ("n_gen", 100), seed=seed).F for seed in range(1, 6)]
     best = solve(FiniteThrustTransfer(), seed=1).F
     near = min((F[:, 1] < 1.03 * np.interp(F[:, 0], *best.T)).sum() for F in fronts)
-    yield f"stock NSGA-II: at least {near} points within 3%, at most {max(references.front_excess(2, F).max() for F in fronts):.2%} above"
+    excess = max(references.front_excess(2, F).max() for F in fronts)
+    yield f"stock NSGA-II: at least {near} points within 3%, at most {excess:.2%} above"
 
 
 def swarm():
@@ -73,7 +75,8 @@ def lyapunov():
 def coverage():
     for case in references.COVERAGE:
         solutions, took = solved(AuroralCoverage(burns=case[0], j2=case[1]), 10)
-        yield f"{case}: least shares {np.min([references.coverage_shares(case, s.F) for s in solutions], axis=0).round(4)}, {took}"
+        shares = np.min([references.coverage_shares(case, s.F) for s in solutions], axis=0)
+        yield f"{case}: least shares {shares.round(4)}, {took}"
 
 
 def reflown(solutions, points):
