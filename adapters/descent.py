@@ -87,7 +87,7 @@ def _slsqp(task: Subproblem, iterations: int, start: Array, lower: Array, upper:
         method="SLSQP",
         bounds=scipy.optimize.Bounds(lower, upper),
         constraints=[constraint(kind, rows) for kind, rows in kinds if len(task.values(start)[rows])],
-        options={"maxiter": iterations, "ftol": task.precision},
+        options={"maxiter": iterations, "ftol": task.cost_tolerance},
     ).x
     return end
 

@@ -8,7 +8,7 @@ from orbitproblems.adapters.run import OutOfBudget
 from orbitproblems.arrays import Array
 from orbitproblems.problem import UNFLYABLE, SmoothForm
 
-_DIFFERENCE_STEP = 1e-7  # of the box's width
+_DIFFERENCE_STEP = 2e-8  # of the box's width
 _STALL_POINTS = 25
 _IDLE_POINTS = 80  # without a better one; differences are too dear to go on for longer
 
@@ -34,6 +34,7 @@ class Subproblem:
         self.best_rank = self._resting_rank = (np.inf, np.inf)  # violation, cost
         self._stalled = self._idle = 0
         self._scale = np.ones(1 + problem.n_eq_constr + problem.n_ieq_constr + len(goal.ceilings))
+        self._steepness = 1.0
         self._at = b""
         self._values = np.empty(0)
         self._jacobian: Array | None = None
@@ -46,7 +47,15 @@ class Subproblem:
         sizes = np.linalg.norm(self.jacobian(self.best_u), axis=1)
         objectives = [0, *range(len(values) - len(self._goal.ceilings), len(values))]
         self._scale[objectives] = np.where(sizes > 0, sizes, 1)[objectives]
+        # A cost that is small beside its slope lies in a steep valley, where progress comes in tiny steps.
+        self._steepness = float(
+            np.clip(self._scale[0] / (10 * abs(values[0]) + 1e-300), 1, max(1, 1e12 * self.precision))
+        )
         return True
+
+    @property
+    def cost_tolerance(self) -> float:
+        return self.precision / self._steepness
 
     @property
     def latest_u(self) -> Array:
@@ -117,4 +126,6 @@ class Subproblem:
         return self._is_near_best(self._rank(self._values), max(1e-6, 1e3 * self.precision))
 
     def _is_near_best(self, rank: tuple[float, float], within: float) -> bool:
-        return bool(rank[0] < 10 * within and abs(rank[1] - self.best_rank[1]) < within * self._scale[0])
+        return bool(
+            rank[0] < 10 * within and abs(rank[1] - self.best_rank[1]) < within * self._scale[0] / self._steepness
+        )

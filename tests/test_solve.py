@@ -118,7 +118,7 @@ def test_a_long_run_needs_no_more_memory():
         ("pygmo-sade", {"varient": 3}, "Did you mean 'variant'"),
         ("auto", {"evaluation": 10}, "Did you mean 'evaluations'"),
         ("pontani-pso", {"schedule": "pontany"}, "Did you mean 'pontani'"),
-        ("pygmo-nsga2", {"pop_size": 10}, "multiple of 4"),
+        ("pygmo-nsga2", {"cr": 7}, "crossover probability"),
         ("de", {"evaluations": 0}, "at least 1"),
         ("de", {"polish": "slsq"}, "Did you mean 'slsqp'"),
     ],

@@ -6,7 +6,15 @@ from typing import NamedTuple
 import numpy as np
 
 from orbitproblems.arrays import Array, Mask
-from orbitproblems.dynamics.earth_moon import COAST, CircularOrbit, KickedOrbit, as_complex, as_vectors, shoot
+from orbitproblems.dynamics.earth_moon import (
+    ARRIVAL_TOLERANCE,
+    COAST,
+    CircularOrbit,
+    KickedOrbit,
+    as_complex,
+    as_vectors,
+    shoot,
+)
 from orbitproblems.dynamics.visibility import SUN_RATE, Sensor, Watched, watch
 
 _GOLDEN = (np.sqrt(5) - 1) / 2
@@ -116,7 +124,9 @@ class Route:
             after = shoot(before, goal[:, :2], arc, None, self.mu, self.ends_on_manifold)
             error = COAST.fly(np.hstack([before[:, :2], after]), arc, [self.mu]).state - goal
             delta_v = np.hypot(*(after - before[:, 2:]).T) + np.hypot(*error[:, 2:].T)
-            return np.where(np.hypot(*error[:, :2].T) < 1e-8, weight * delta_v + (1 - weight) * arc, np.inf)
+            return np.where(
+                np.hypot(*error[:, :2].T) < ARRIVAL_TOLERANCE / 2, weight * delta_v + (1 - weight) * arc, np.inf
+            )
 
         grid = np.linspace(*arc_range, 7)
         costs = np.array([cost(np.full(len(before), arc)) for arc in grid])

@@ -107,21 +107,28 @@ def shoot(
         hinted = COAST.fly(np.hstack([positions, hints]), durations, [mu])
         unguessed = ~(hinted.arrived & (np.hypot(*(hinted.state[:, :2] - targets).T) < _GOOD_HINT))
     if unguessed.any():
-        guess = _straight_line if near_moon else _conic
+        guess = _straight_line if near_moon else _from_the_earth
         guesses[unguessed] = guess(positions[unguessed], targets[unguessed], durations[unguessed], mu)
+    return _aim(positions, guesses, targets, durations, mu, 1e-13 if is_tracking else ARRIVAL_TOLERANCE / 20)
 
+
+def _aim(positions: Array, guesses: Array, targets: Array, durations: Array, mu: float, tolerance: float) -> Array:
     def residual(velocities: Array, rows: Indices) -> tuple[Array, Array]:
         flight = _AIMED.fly(np.hstack([positions[rows], velocities]), durations[rows], [mu])
-        return np.where(flight.arrived[:, None], flight.state[:, :2] - targets[rows], np.nan), flight.sensitivity[:, :2]
+        misses = np.where(flight.arrived[:, None], flight.state[:, :2] - targets[rows], np.nan)
+        return misses, flight.sensitivity[:, :2]
 
-    tolerance = 1e-13 if is_tracking else ARRIVAL_TOLERANCE / 20
-    return correct(residual, guesses, scale=np.full(2, 0.3), tolerance=tolerance, max_steps=12)[0]
+    return correct(residual, guesses, scale=np.full(2, 0.3), tolerance=tolerance, max_steps=10)[0]
 
 
-def _conic(positions: Array, targets: Array, durations: Array, mu: float) -> Array:
-    start, end = as_complex(positions) + mu, (as_complex(targets) + mu) * np.exp(1j * durations)
-    r1, r2 = (np.column_stack([point.real, point.imag, 0 * point.real]) for point in (start, end))
-    return as_vectors(as_complex(lambert(r1, r2, durations, 1 - mu)[0]) - 1j * start)
+def _from_the_earth(positions: Array, targets: Array, durations: Array, mu: float) -> Array:
+    """Lambert's conic, corrected backwards: a miss at the slow, far end is much nearer to linear."""
+    turn = np.exp(1j * durations)
+    start, end = as_complex(positions) + mu, as_complex(targets) + mu
+    r1, r2 = (np.column_stack([point.real, point.imag, 0 * point.real]) for point in (start, end * turn))
+    arrivals = as_vectors(as_complex(lambert(r1, r2, durations, 1 - mu)[1]) / turn - 1j * end)
+    arrivals = _aim(targets, arrivals, positions, -durations, mu, 1e-8)
+    return COAST.fly(np.hstack([targets, arrivals]), -durations, [mu]).state[:, 2:]
 
 
 def _straight_line(positions: Array, targets: Array, durations: Array, mu: float) -> Array:

@@ -30,7 +30,7 @@ def _reflectance(phase_rad: Array) -> Array:
 def _fit_reflectance() -> Array:
     """Powers of the elongation's cosine. The true law has a corner at full phase, which no Taylor step may cross.
 
-    The fit is raised by its largest error (3e-5), so it never hides what the true law would show.
+    The fit is raised until it never hides what the true law shows. It then errs by under 1e-4.
     """
     fit = np.polynomial.Chebyshev.interpolate(lambda cosine: _reflectance(np.arccos(-cosine)), 14)
     cosines = np.cos(np.linspace(0, np.pi, 2001))
