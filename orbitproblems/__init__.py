@@ -5,8 +5,10 @@ import pkgutil
 # In a checkout, `adapters` and `studies` lie beside this folder, and are found in the installed copy.
 __path__ = pkgutil.extend_path(__path__, __name__)
 
+from orbitproblems.dynamics.equations import Equations, Event
+from orbitproblems.dynamics.propagator import Propagator
 from orbitproblems.periodic import PeriodicOrbit, orbit_family, periodic_orbit
-from orbitproblems.problem import OrbitProblem
+from orbitproblems.problem import UNFLYABLE, OrbitProblem, SmoothForm
 from orbitproblems.problems.auroral_coverage import AuroralCoverage
 from orbitproblems.problems.cislunar import CislunarTransfer
 from orbitproblems.problems.finite_thrust import FiniteThrustTransfer
@@ -20,14 +22,19 @@ from orbitproblems.trajectory import Arc, Trajectory
 __version__ = "0.1.0"
 
 __all__ = [
+    "UNFLYABLE",
     "Arc",
     "AuroralCoverage",
     "CislunarTransfer",
+    "Equations",
+    "Event",
     "FiniteThrustTransfer",
     "LyapunovOrbit",
     "OrbitProblem",
     "OrbitalElements",
     "PeriodicOrbit",
+    "Propagator",
+    "SmoothForm",
     "SpacecraftTransfer",
     "ThreeBodySystem",
     "Trajectory",

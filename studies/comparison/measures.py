@@ -20,7 +20,7 @@ class Yardstick:
     """Everything that any run of a problem found. Its ideal and nadir points normalise the objectives."""
 
     def __init__(self, records: Iterable[Record], objectives: int) -> None:
-        found = np.array([f for record in records for f in record["F"]]).reshape(-1, objectives)
+        found = np.array([f for record in records for f in record["F"]], dtype=float).reshape(-1, objectives)
         self.is_front = objectives > 1
         self.front = found[moocore.is_nondominated(found)] if self.is_front and len(found) else found
         self.ideal = self.front.min(axis=0, initial=np.inf)
