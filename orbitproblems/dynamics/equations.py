@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 from enum import IntEnum
-from typing import Any, Literal
+from typing import Any, Literal, NamedTuple
 
 from orbitproblems.arrays import Array, Indices, Mask
 
@@ -47,8 +47,7 @@ class Marks:
     state: Array  # (marks, dimension); NaN unless the event is `with_state`
 
 
-@dataclass(frozen=True, eq=False)
-class Flight:
+class Flight(NamedTuple):
     """Where each row ended. The state of a NON_FINITE row is meaningless."""
 
     state: Array  # (rows, dimension)

@@ -37,13 +37,14 @@ def _angle(coefficients: Sequence[Any], fraction: Any, duration: Any, basis: Bas
 def thrust(parameters: Sequence[Any], fraction: Any, basis: Basis, math: Any = np) -> tuple[Any, Any, Any]:
     """The acceleration along (e_rho, e_theta, e_z) when `fraction` of the burn has passed."""
     duration, burnout_time, exhaust_velocity, *steering = parameters
-    size = exhaust_velocity / (burnout_time - duration * fraction)
+    # Arranged for the fewest products of series, which are what a Taylor step costs.
+    inverse = (burnout_time - duration * fraction) * (1 / exhaust_velocity)
     delta = _angle(steering[:4], fraction, duration, basis)
-    in_plane, normal = size, 0 * size
-    if len(steering) == 8:
-        alpha = _angle(steering[4:], fraction, duration, basis)
-        in_plane, normal = size * math.cos(alpha), size * math.sin(alpha)
-    return in_plane * math.sin(delta), in_plane * math.cos(delta), normal
+    if len(steering) == 4:
+        return math.sin(delta) / inverse, math.cos(delta) / inverse, 0 * inverse
+    alpha = _angle(steering[4:], fraction, duration, basis)
+    in_plane = math.cos(alpha) / inverse
+    return in_plane * math.sin(delta), in_plane * math.cos(delta), math.sin(alpha) / inverse
 
 
 def _equations(spatial: bool, basis: Basis, purpose: Purpose) -> Equations:
@@ -76,8 +77,9 @@ def burn_propagator(spatial: bool, basis: Basis, purpose: Purpose) -> Propagator
     return Propagator(
         lambda: _equations(spatial, basis, purpose),
         tolerance=1e-12,
-        lanes={"state": 16, "drawing": 1}.get(purpose, 4),
+        lanes={"state": 8, "drawing": 1}.get(purpose, 4),
         max_steps=_MAX_STEPS,
+        fast_math=purpose == "state",
     )
 
 

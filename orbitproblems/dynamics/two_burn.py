@@ -164,9 +164,10 @@ class TwoBurnModel:
         steering = self.steering_columns(burn)
         size = 5 if len(steering) == 8 else 3
         propagator = burn_propagator(size == 5, self.basis, "state" if start.slope is None else "sensitivity")
-        flight = propagator.fly(start.value[:, :size], fraction, self.burn_parameters(X, burn))
-        state = np.zeros_like(start.value)
-        state[:, :size] = flight.state
+        parameters = self.burn_parameters(X, burn)
+        effort = parameters[:, 0] / parameters[:, 1]
+        flight = propagator.fly(start.value[:, :size], fraction, parameters, effort=effort)
+        state = flight.state if size == start.value.shape[1] else np.pad(flight.state, [(0, 0), (0, 2)])
         if start.slope is None:
             return Traced(state, None), flight.arrived
         by_state, by_parameter = flight.sensitivity[..., :size], flight.sensitivity[..., size:]
