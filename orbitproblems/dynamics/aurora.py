@@ -80,10 +80,12 @@ def _motion() -> list[tuple[Any, Any]]:
     ]
 
 
-def _equations(perigees: bool, anchors: bool) -> Equations:
+def _equations(turning: bool, perigees: bool, anchors: bool) -> Equations:
     rates = _motion()
     state = [variable for variable, _ in rates]
-    sine, rate = _sine_of_latitude(state[:3], state[3:], hy.time, [hy.par[i] for i in range(5)], hy)
+    # A fixed pole is a constant to the compiler, which saves it products of series.
+    parameters = [*(hy.par[i] for i in range(4)), hy.par[4] if turning else hy.expression(0.0)]
+    sine, rate = _sine_of_latitude(state[:3], state[3:], hy.time if turning else 0.0, parameters, hy)
     low, high = hy.par[5], hy.par[6]
     marks = [Event(e, with_state=anchors) for e in (sine + high, sine + low, sine - low, sine - high, rate)]
     return Equations(rates, marks=marks + perigees * [Event(kepler.dot(state[:3], state[3:]), 1, with_state=True)])
@@ -94,8 +96,8 @@ _PLAIN = Propagator(lambda: Equations(_motion()), tolerance=_TOLERANCE, max_step
 
 
 @cache
-def _watcher(perigees: bool, anchors: bool) -> Propagator:
-    return Propagator(lambda: _equations(perigees, anchors), tolerance=_TOLERANCE, max_steps=_MAX_STEPS)
+def _watcher(turning: bool, perigees: bool, anchors: bool) -> Propagator:
+    return Propagator(lambda: _equations(turning, perigees, anchors), tolerance=_TOLERANCE, max_steps=_MAX_STEPS)
 
 
 def fly_leg(earth: Earth, states: Array, start: Array, until: Array, to_perigee: bool, anchors: bool) -> Leg:
@@ -113,7 +115,7 @@ def fly_leg(earth: Earth, states: Array, start: Array, until: Array, to_perigee:
         position, velocity, wait = kepler.coast(end_state.T[:3], end_state.T[3:], sweep)
         end_time, end_state = until + wait, np.column_stack(position + velocity)
     if earth.spin:
-        flight = _watcher(False, False).fly(states, end_time - start, earth.parameters, start)
+        flight = _watcher(True, False, False).fly(states, end_time - start, earth.parameters, start)
         passes, flew = _marked_passes(earth, states, start, end_time, flight)[0], flight.arrived
     else:
         passes, flew = _closed_form_passes(earth, states, start, end_time), np.ones(len(states), dtype=bool)
@@ -126,7 +128,7 @@ def _oblate_leg(earth: Earth, states: Array, start: Array, until: Array, to_peri
     # The energy, with the bulge's part, gives a period that holds even for very eccentric orbits.
     bulge = earth.j2 * (1 - 3 * (states[:, 2] / orbit.radius) ** 2) / orbit.radius**3
     overrun = 1.05 * 2 * np.pi * (orbit.inverse_axis + bulge) ** -1.5 if to_perigee else 0
-    flight = _watcher(True, anchors).fly(states, until + overrun - start, earth.parameters, start)
+    flight = _watcher(bool(earth.spin), True, anchors).fly(states, until + overrun - start, earth.parameters, start)
     marks = flight.marks
     perigees = np.flatnonzero(marks.event == _PERIGEE)
     end_time, end_state = flight.time.copy(), flight.state.copy()

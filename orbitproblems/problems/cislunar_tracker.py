@@ -1,0 +1,58 @@
+"""The smooth form of `CislunarTransfer`."""
+
+from collections.abc import Iterable
+
+import numpy as np
+
+from orbitproblems.arrays import Array
+from orbitproblems.dynamics.earth_moon import ARRIVAL_TOLERANCE
+from orbitproblems.problem import UNFLYABLE, OrbitProblem
+from orbitproblems.problems.cislunar_mission import OBJECTIVES, SPEED_M_S, Mission
+from orbitproblems.problems.cislunar_rows import BURN_COLUMNS
+from orbitproblems.three_body import EARTH_MOON_KM
+
+
+class Tracker(OrbitProblem):
+    """For one descent: rows without the burn, which is carried along from the nearest row seen.
+
+    Arrival as an equality on the burn would be simpler, but it is so curved that descents crawl.
+    """
+
+    offered_objectives = OBJECTIVES
+
+    def __init__(self, mission: Mission, objectives: Iterable[str]) -> None:
+        self.mission = mission
+        bounds = {name: ends for name, ends in mission.code.bounds(wrap=0.25).items() if "burn" not in name}
+        limits = mission.limit_names + mission.limit_names[-1:] * (mission.max_visible_hours == 0)
+        super().__init__(bounds=bounds, objectives=objectives, inequalities=limits)
+        self._seen, self._burns = np.empty((0, self.n_var)), np.empty((0, 2))
+
+    def enter(self, X: Array) -> Array:
+        self._seen, self._burns = np.delete(X, BURN_COLUMNS, axis=1), self.mission.fly(X).burn
+        return self._seen
+
+    def leave(self, X: Array) -> Array:
+        return self.mission.code.wrapped(self._with_burns(X))
+
+    def _with_burns(self, X: Array) -> Array:
+        nearest = np.abs(X[:, None] - self._seen).sum(axis=2).argmin(axis=1)
+        return np.insert(X, [BURN_COLUMNS[0]] * 2, np.nan_to_num(self._burns[nearest]), axis=1)
+
+    def score(self, X: Array, gradients: bool) -> dict[str, Array]:
+        mission, rows = self.mission, self._with_burns(X)
+        flown = mission.route.fly(mission.code.plan(rows), is_tracking=True)
+        arrived = flown.flew & (np.hypot(*flown.miss.T) < ARRIVAL_TOLERANCE)
+        if len(X) == 1 and arrived[0]:
+            self._seen, self._burns = np.vstack([X, self._seen]), np.vstack([flown.burn, self._burns])
+        figures = mission.figures(rows, flown)
+        # Burns often vanish at an optimum, so round off the corner of their size, by 1 cm/s.
+        figures["delta_v_m_s"] = np.sum([np.hypot(SPEED_M_S * np.hypot(*b.T), 0.01) for b in flown.burns], axis=0)
+        F = self.stack_objectives({name: figures[key] for name, key in OBJECTIVES.items()})
+        earth_km, moon_km, days = mission.excesses(figures)
+        limits = [earth_km / EARTH_MOON_KM, moon_km / EARTH_MOON_KM, days]
+        if mission.max_visible_hours == 0:
+            limits += list(flown.peak_depths.T + 1e-5)
+        elif mission.max_visible_hours is not None:
+            hidden_by = np.minimum(flown.peak_depths.max(axis=1), 0)
+            limits.append(figures["visible_hours"] + hidden_by - (1 - 1e-4) * mission.max_visible_hours)
+        return {key: np.where(arrived[:, None], v, UNFLYABLE) for key, v in (("F", F), ("G", np.column_stack(limits)))}
