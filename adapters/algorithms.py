@@ -82,10 +82,7 @@ def prepare(problem: Problem, algorithm: Any, options: Mapping[str, Any]) -> Sea
             f'{algorithm} needs two or more objectives. For one, use "auto", "de" or "pontani-pso".'
         )
     if "pop_size" in options:
-        options = {
-            **options,
-            "pop_size": checks.integer("pop_size", options["pop_size"], at_least=2, at_most=10**6),
-        }
+        options = {**options, "pop_size": checks.integer("pop_size", options["pop_size"], at_least=2, at_most=10**6)}
     if algorithm in _PYMOO:
         return _pymoo(algorithm, problem, options)
     if algorithm in _PYGMO:

@@ -73,11 +73,7 @@ def _settle(task: Subproblem, solver: Callable[[Array, Array, Array], Array]) ->
 
 def _slsqp(task: Subproblem, iterations: int, start: Array, lower: Array, upper: Array) -> Array:
     def constraint(kind: str, rows: slice) -> dict[str, Any]:
-        return {
-            "type": kind,
-            "fun": lambda u: -task.values(u)[rows],
-            "jac": lambda u: -task.jacobian(u)[rows],
-        }
+        return {"type": kind, "fun": lambda u: -task.values(u)[rows], "jac": lambda u: -task.jacobian(u)[rows]}
 
     kinds = [("eq", task.equalities), ("ineq", task.inequalities)]
     end: Array = scipy.optimize.minimize(

@@ -82,18 +82,7 @@ class Solution:
         work = run.evaluations, run.polish_evaluations, run.arcs
         versions = dict(library_versions())
         return cls(
-            best.X,
-            best.F,
-            algorithm,
-            seed,
-            encode(settings),
-            *work,
-            versions,
-            notes,
-            about,
-            table,
-            history,
-            problem,
+            best.X, best.F, algorithm, seed, encode(settings), *work, versions, notes, about, table, history, problem
         )
 
     def __len__(self) -> int:
@@ -190,13 +179,4 @@ class Solution:
         return cls(X, F, **plain, _about=about, _table=record["table"], _history=record["history"])
 
 
-_PLAIN_FIELDS = (
-    "algorithm",
-    "seed",
-    "settings",
-    "evaluations",
-    "polish_evaluations",
-    "arcs",
-    "versions",
-    "notes",
-)
+_PLAIN_FIELDS = ("algorithm", "seed", "settings", "evaluations", "polish_evaluations", "arcs", "versions", "notes")

@@ -88,13 +88,7 @@ class PeriodicOrbit:
         )
 
     def unstable_manifold(
-        self,
-        side: int = 1,
-        *,
-        count: int = 20,
-        duration: float | None = None,
-        offset: float = 1e-5,
-        samples: int = 200,
+        self, side: int = 1, *, count: int = 20, duration: float | None = None, offset: float = 1e-5, samples: int = 200
     ) -> list[Arc]:
         """`count` arcs that leave the orbit, for `duration` (two periods) or until they meet a body.
 
@@ -103,13 +97,7 @@ class PeriodicOrbit:
         return self._manifold(1, side, count, duration, offset, samples)
 
     def stable_manifold(
-        self,
-        side: int = 1,
-        *,
-        count: int = 20,
-        duration: float | None = None,
-        offset: float = 1e-5,
-        samples: int = 200,
+        self, side: int = 1, *, count: int = 20, duration: float | None = None, offset: float = 1e-5, samples: int = 200
     ) -> list[Arc]:
         """Like `unstable_manifold`, but arcs that arrive. They are flown backwards, so their times fall from 0."""
         return self._manifold(-1, side, count, duration, offset, samples)

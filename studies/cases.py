@@ -40,9 +40,7 @@ def solve_all(
 ) -> dict[Key, Solution]:
     """`solve` each problem. They start in the order given, so put the slowest first."""
     return run_all(
-        {key: partial(solve, problem, algorithm, **options) for key, problem in problems.items()},
-        workers,
-        "Solving",
+        {key: partial(solve, problem, algorithm, **options) for key, problem in problems.items()}, workers, "Solving"
     )
 
 

@@ -64,10 +64,7 @@ def main(
     table = solutions["three-objectives"].table
     figure = three_objective_front(table, "delta_v_m_s", "coverage_hours", "mean_angle_deg")
     report.figure(
-        "three_objectives",
-        figure,
-        "With the satellites' separation as a third objective",
-        "Two burns, two-body.",
+        "three_objectives", figure, "With the satellites' separation as a third objective", "Two burns, two-body."
     )
     report.table("three_objectives", table)
 

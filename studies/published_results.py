@@ -47,12 +47,7 @@ def transfers(report: Report, seed: int) -> None:
         return float(solve(FiniteThrustTransfer(radius_ratio=ratio, objectives="fuel", **arguments), seed=seed).F[0, 0])
 
     rows = [
-        {
-            "radius_ratio": ratio,
-            "thesis": cost,
-            "same_cost": least(ratio, formulation="penalty"),
-            "exact": least(ratio),
-        }
+        {"radius_ratio": ratio, "thesis": cost, "same_cost": least(ratio, formulation="penalty"), "exact": least(ratio)}
         for ratio, cost in theses.RICH.items()
     ]
     text = "same_cost keeps his tolerance of 0.001 on the end conditions, and exact meets them."
@@ -77,20 +72,12 @@ def rehydration(report: Report, seeds: range, workers: int | None) -> None:
             }
     cells = [dict(zip(keys, cell, strict=True)) for cell in published]
     runs = swarm_runs(
-        FiniteThrustTransfer(formulation="penalty"),
-        cells,
-        seeds,
-        workers,
-        iterations=1000,
-        schedule="pontani",
+        FiniteThrustTransfer(formulation="penalty"), cells, seeds, workers, iterations=1000, schedule="pontani"
     )
     table = runs.groupby(keys, sort=False).agg(mean_cost=("cost", "mean"), median_cost=("cost", "median")).reset_index()
     text = f"100 particles, 1000 iterations and {len(seeds)} seeds; he had 30."
     report.table(
-        "rich_rehydration",
-        table.assign(thesis_mean_cost=list(published.values())),
-        "Rich (2020): rehydration",
-        text,
+        "rich_rehydration", table.assign(thesis_mean_cost=list(published.values())), "Rich (2020): rehydration", text
     )
 
 
@@ -114,19 +101,12 @@ def swarm_sizes(report: Report, seeds: range, workers: int | None) -> None:
 
     orbit = LyapunovOrbit(jacobi=3.0, system=theses.CALDWELL_MU, formulation="published")
     runs = swarm_runs(
-        orbit,
-        cells((10, 500), (20, 500), (30, 200), (30, 350), (30, 500)),
-        seeds,
-        workers,
-        schedule="caldwell",
+        orbit, cells((10, 500), (20, 500), (30, 200), (30, 350), (30, 500)), seeds, workers, schedule="caldwell"
     )
     true_x0 = periodic_orbit("L1-lyapunov", 3.0, system=theses.CALDWELL_MU).state[0]
     sizes = table(
         runs,
-        {
-            "share_closed": runs.cost < 1e-4,
-            "share_lyapunov": (runs.cost < 1e-4) & ((runs.x0 - true_x0).abs() < 1e-3),
-        },
+        {"share_closed": runs.cost < 1e-4, "share_lyapunov": (runs.cost < 1e-4) & ((runs.x0 - true_x0).abs() < 1e-3)},
     )
     text = f"L1 at C = 3, {len(seeds)} seeds. The thesis closed the orbit with 30 particles, and not with 10 or 20."
     report.table("caldwell_swarms", sizes, "Caldwell (2016): swarm size", text)

@@ -87,10 +87,7 @@ class Report:
         """Put a table on the page only."""
         step = -(-len(table) // _MOST_ROWS)
         if step > 1:
-            text, table = (
-                f"{text} One row in {step} is shown; the CSV has all {len(table):,}.",
-                table.iloc[::step],
-            )
+            text, table = f"{text} One row in {step} is shown; the CSV has all {len(table):,}.", table.iloc[::step]
         rows = [[(shown(v), not isinstance(v, str)) for v in row] for row in table.itertuples(index=False)]
         self._sections.append({"heading": heading, "text": text, "columns": list(table.columns), "rows": rows})
 

@@ -14,8 +14,7 @@ SPRING = [(x, v), (v, -(hy.par[0] ** 2) * x)]
 PLAIN = Propagator(lambda: Equations(SPRING), max_steps=200)
 SENSITIVE = Propagator(lambda: Equations(SPRING, sensitive_to=[x, v, hy.par[0]]), lanes=4)
 EVENTFUL = Propagator(
-    lambda: Equations(SPRING, stops=[Event(x - 9), Event(x + 1, -1)], marks=[Event(x, with_state=True)]),
-    max_steps=200,
+    lambda: Equations(SPRING, stops=[Event(x - 9), Event(x + 1, -1)], marks=[Event(x, with_state=True)]), max_steps=200
 )
 
 

@@ -30,11 +30,7 @@ def node_at(corrector: Corrector, length: float, member: Array, heading: Array) 
     half, scale = corrector.fly(member[None]), corrector.scale
     tangent = np.linalg.svd(half.jacobian[0] * scale)[2][-1]
     return Node(
-        length,
-        member,
-        tangent * scale * np.sign(tangent @ (heading / scale)),
-        half.least_distances[0],
-        half.lift[0],
+        length, member, tangent * scale * np.sign(tangent @ (heading / scale)), half.least_distances[0], half.lift[0]
     )
 
 

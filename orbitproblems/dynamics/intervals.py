@@ -52,8 +52,4 @@ def intersect(a: Intervals, b: Intervals) -> tuple[Intervals, Indices, Indices]:
     j = first[i] + offset
     same = a.label[i] == b.label[j]
     i, j = i[same], j[same]
-    return (
-        Intervals(a.row[i], np.maximum(a.start[i], b.start[j]), np.minimum(a.end[i], b.end[j]), a.label[i]),
-        i,
-        j,
-    )
+    return Intervals(a.row[i], np.maximum(a.start[i], b.start[j]), np.minimum(a.end[i], b.end[j]), a.label[i]), i, j

@@ -56,12 +56,7 @@ def coast(position: Vector, velocity: Vector, sweep: Any, math: Any = np) -> Coa
     axis, sine = 1 / orbit.inverse_axis, math.sin(sweep)
     root = math.sqrt(axis)
     return _lagrange(
-        position,
-        velocity,
-        orbit.radius,
-        root * sine,
-        axis * (1 - math.cos(sweep)),
-        axis * root * (sweep - sine),
+        position, velocity, orbit.radius, root * sine, axis * (1 - math.cos(sweep)), axis * root * (sweep - sine)
     )
 
 

@@ -40,10 +40,7 @@ def zero_velocity_curves(jacobi: float, mu: float, samples: int) -> list[Array]:
         along = np.linspace(0, (1 - 1e-12) * lengths.sum(), samples)
         on_first = along < (1 - 1e-9) * lengths[0]
         back = (along[-1] - along[~on_first][::-1]).clip(max=(1 - 1e-9) * lengths[1])
-        halves = (
-            _LEVEL_LINE.sample(start, along[on_first], lines[0]),
-            _LEVEL_LINE.sample(start, back, lines[1]),
-        )
+        halves = (_LEVEL_LINE.sample(start, along[on_first], lines[0]), _LEVEL_LINE.sample(start, back, lines[1]))
         return np.vstack([halves[0], halves[1][::-1]])
 
     reach = 2 + np.sqrt(max(jacobi, 0))

@@ -189,10 +189,7 @@ class AuroralCoverage(OrbitProblem):
 
     def published_cost(self, X: ArrayLike, alpha: float, beta: float = 0.0) -> Array:
         """The thesis's weighted sum J of each row, which it maximised."""
-        alpha, beta = (
-            checks.number("alpha", alpha, at_least=0, at_most=1),
-            checks.number("beta", beta, at_least=0),
-        )
+        alpha, beta = checks.number("alpha", alpha, at_least=0, at_most=1), checks.number("beta", beta, at_least=0)
         figures = self._figures(np.array([self.row(x) for x in np.atleast_2d(X)]), beta > 0)
         fuel, angle = figures["delta_v_m_s"] / 11200, figures["mean_angle_deg"] / 360
         return -(1 - alpha) * fuel - 20 * beta * angle + alpha * figures["coverage_hours"] / 24

@@ -117,13 +117,5 @@ class Scout:
         halves = np.minimum(self._arcs[0], [out, back])
         burns, none = np.zeros((count, 2)), np.zeros(count)
         return Plan(
-            phases,
-            kicks,
-            out - halves[0],
-            halves.sum(axis=0),
-            arrivals,
-            burns,
-            last_kicks,
-            back - halves[1],
-            none,
+            phases, kicks, out - halves[0], halves.sum(axis=0), arrivals, burns, last_kicks, back - halves[1], none
         )

@@ -29,14 +29,7 @@ class Comparison:
     report: Path
 
     def __str__(self) -> str:
-        columns = [
-            "problem",
-            "algorithm",
-            "success_rate",
-            "median_cost",
-            "median_hypervolume",
-            "median_wall_time_s",
-        ]
+        columns = ["problem", "algorithm", "success_rate", "median_cost", "median_hypervolume", "median_wall_time_s"]
         table = self.summary[columns].dropna(axis=1, how="all")
         lines = [table.to_string(index=False, na_rep="", float_format="{:.6g}".format)]
         for status in ("failed", "refused"):

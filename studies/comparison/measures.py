@@ -59,10 +59,7 @@ class Yardstick:
             if self.is_front:
                 values = [0.0, *(self.hypervolume(F) for _, F in record["checkpoints"])]
             else:
-                values = [
-                    np.inf,
-                    *(max(F[0][0] - self.ideal[0], _COST_FLOOR) for _, F in record["checkpoints"]),
-                ]
+                values = [np.inf, *(max(F[0][0] - self.ideal[0], _COST_FLOOR) for _, F in record["checkpoints"])]
             curves.append(np.array(values)[np.searchsorted(counts, grid, side="right")])
         low, median, high = np.quantile(curves, [0.25, 0.5, 0.75], axis=0, method="nearest")
         return pd.DataFrame({"evaluations": grid, "low": low, "median": median, "high": high}).replace(np.inf, np.nan)

@@ -21,13 +21,7 @@ from orbitproblems.registry import name_of
 from orbitproblems.text_files import read_text
 
 _REQUIRED = ("problems", "algorithms")
-_DEFAULTS = {
-    "title": "Comparison",
-    "seeds": 10,
-    "evaluations": 10_000,
-    "polish": False,
-    "success_tolerance": 0.005,
-}
+_DEFAULTS = {"title": "Comparison", "seeds": 10, "evaluations": 10_000, "polish": False, "success_tolerance": 0.005}
 _MOST_RUNS, _MOST_EVALUATIONS = 100_000, 10**8
 
 
@@ -105,11 +99,7 @@ class Settings:
         for key in _REQUIRED:
             for entry in getattr(self, key):
                 fields = {"name": entry.name, "label": entry.label, **entry.keywords}
-                lines += [
-                    "",
-                    f"[[{key}]]",
-                    *(f"{k} = {_toml(v)}" for k, v in fields.items() if v is not None),
-                ]
+                lines += ["", f"[[{key}]]", *(f"{k} = {_toml(v)}" for k, v in fields.items() if v is not None)]
         return "\n".join(lines) + "\n"
 
 

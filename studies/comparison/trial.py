@@ -63,10 +63,7 @@ class Trial:
             return self.record("infeasible", str(error)) | work
         size = hooks.front_size(problem)
         checkpoints = [
-            [
-                point.evaluations,
-                (point.F if len(point.F) <= size else point.F[spread(point.F, size)]).tolist(),
-            ]
+            [point.evaluations, (point.F if len(point.F) <= size else point.F[spread(point.F, size)]).tolist()]
             for point in run.checkpoints
             if point.violation == 0
         ]

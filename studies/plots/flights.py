@@ -71,18 +71,10 @@ def steering(trajectory: Trajectory) -> Figure:
         in_plane = (arc.thrust[:, 0] + 1j * arc.thrust[:, 1]) * np.exp(-1j * azimuth)
         time = scale * (arc.time - arc.time[0])
         ax.plot(
-            time,
-            np.degrees(np.unwrap(np.arctan2(in_plane.real, in_plane.imag))),
-            color=BURN,
-            label="δ, in the plane",
+            time, np.degrees(np.unwrap(np.arctan2(in_plane.real, in_plane.imag))), color=BURN, label="δ, in the plane"
         )
         if any(burn.thrust[:, 2].any() for burn in burns):
-            ax.plot(
-                time,
-                np.degrees(np.arctan2(arc.thrust[:, 2], np.abs(in_plane))),
-                color=COAST,
-                label="α, out of it",
-            )
+            ax.plot(time, np.degrees(np.arctan2(arc.thrust[:, 2], np.abs(in_plane))), color=COAST, label="α, out of it")
         ax.set(title=f"Burn {number}", xlabel=f"Time since ignition ({unit})", ylabel="Thrust angle (°)")
         ax.label_outer()
     axes[-1].legend()
@@ -108,11 +100,7 @@ def latitudes(problem: AuroralCoverage, x: Array) -> Figure:
                 label=f"satellite {number + 1}",
             )
             ax.vlines(
-                [time / 3600 for time, _ in flight.impulses],
-                -90,
-                90,
-                color="0.1",
-                label=None if number else "burn",
+                [time / 3600 for time, _ in flight.impulses], -90, 90, color="0.1", label=None if number else "burn"
             )
         for sign in (1, -1):
             ax.axhspan(
@@ -123,19 +111,9 @@ def latitudes(problem: AuroralCoverage, x: Array) -> Figure:
                 label="band" if sign > 0 else None,
             )
         ax.broken_barh(
-            [(a, b - a) for a, b in events_h],
-            (-90, 180),
-            color=PALETTE[2],
-            alpha=0.4,
-            linewidth=0,
-            label="event",
+            [(a, b - a) for a, b in events_h], (-90, 180), color=PALETTE[2], alpha=0.4, linewidth=0, label="event"
         )
-        ax.set(
-            xlim=(start_h, end_h),
-            ylim=(-90, 90),
-            ylabel="Geomagnetic latitude (°)",
-            yticks=range(-90, 91, 45),
-        )
+        ax.set(xlim=(start_h, end_h), ylim=(-90, 90), ylabel="Geomagnetic latitude (°)", yticks=range(-90, 91, 45))
     axes[-1].set_xlabel("Time (h)")
     figure.legend(*axes[0].get_legend_handles_labels(), loc="outside upper center", ncols=5, frameon=False)
     return figure

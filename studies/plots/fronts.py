@@ -96,13 +96,7 @@ def convergence(curves: pd.DataFrame, measure: str, log: bool) -> Figure:
     for (_, curve), colour in zip(groups, colours(len(groups)), strict=True):
         lines += ax.plot(curve["evaluations"], curve["median"], color=colour, drawstyle="steps-post")
         ax.fill_between(
-            curve["evaluations"],
-            curve["low"],
-            curve["high"],
-            color=colour,
-            alpha=0.18,
-            linewidth=0,
-            step="post",
+            curve["evaluations"], curve["low"], curve["high"], color=colour, alpha=0.18, linewidth=0, step="post"
         )
     ax.set(
         xlabel="Evaluations",

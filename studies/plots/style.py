@@ -40,11 +40,7 @@ def styled(draw: Callable[Arguments, Figure]) -> Callable[Arguments, Figure]:
     @wraps(draw)
     def wrapper(*args: Arguments.args, **kwargs: Arguments.kwargs) -> Figure:
         # A dollar sign in a user's label is text, not mathematics.
-        settings: Any = {
-            **sns.axes_style("whitegrid"),
-            "text.parse_math": False,
-            "axes.formatter.use_mathtext": False,
-        }
+        settings: Any = {**sns.axes_style("whitegrid"), "text.parse_math": False, "axes.formatter.use_mathtext": False}
         with matplotlib.rc_context(settings):
             return draw(*args, **kwargs)
 

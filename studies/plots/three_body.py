@@ -112,10 +112,7 @@ def cislunar(problem: CislunarTransfer, x: Array) -> Figure:
     _path(rotating, trajectory, [arc.state[:, :2] for arc in trajectory.arcs])
     _path(inertial, trajectory, [still(arc.time, arc.state) for arc in trajectory.arcs])
     inertial.plot(
-        *still(np.linspace(0, end, 300), earth + np.eye(6)[0]).T,
-        color=GUIDE,
-        linestyle=":",
-        label="the Moon's path",
+        *still(np.linspace(0, end, 300), earth + np.eye(6)[0]).T, color=GUIDE, linestyle=":", label="the Moon's path"
     )
     inertial.add_artist(Circle((0, 0), system.radii[0], color="0.25"))
     if problem.max_visible_hours is not None:
@@ -124,12 +121,7 @@ def cislunar(problem: CislunarTransfer, x: Array) -> Figure:
             for ax, centre, rate in ((rotating, -system.mu, SUN_RATE), (inertial, 0, SUN_RATE + 1)):
                 middle_deg = sun_deg + np.degrees(rate * time)
                 cone = Wedge(
-                    (centre, 0),
-                    5,
-                    middle_deg - half_deg,
-                    middle_deg + half_deg,
-                    color=PALETTE[8],
-                    fill=is_filled,
+                    (centre, 0), 5, middle_deg - half_deg, middle_deg + half_deg, color=PALETTE[8], fill=is_filled
                 )
                 cone.set(alpha=0.25 if is_filled else 1, label=f"exclusion cone at {name}", in_layout=False)
                 ax.add_artist(cone)
