@@ -14,8 +14,9 @@ from orbitproblems.studies.plots.fronts import fronts, three_objective_front
 from orbitproblems.studies.report import Report
 from orbitproblems.studies.thesis_tables import OJEDA_ROMERO
 
-BURNS = {"four": (1, 2, 1, 2), "two": (1, 2), "sat1": (1,), "sat2": (2,)}
+BURNS = {"four": (1, 2, 1, 2), "two": (1, 2), "one-sat1": (1,), "one-sat2": (2,)}
 MODELS = {"J2": True, "two-body": False}
+CHEAP_M_S = 160
 
 
 def alpha_sweep(solution: Solution) -> pd.DataFrame:
@@ -57,6 +58,11 @@ def main(
     marked = {"Ojeda Romero (2014)": pd.concat(published), "our sweep over α": sweep}
     figure = fronts(table, "delta_v_m_s", "coverage_hours", "burns", panel="model", marked=marked)
     report.figure("fronts", figure, "Fronts", "A weighted sum reaches only the corners of a front's convex hull.")
+    cheap, *near = (rows[rows.delta_v_m_s <= CHEAP_M_S] for rows in (table, *marked.values()))
+    figure = fronts(
+        cheap, "delta_v_m_s", "coverage_hours", "burns", panel="model", marked=dict(zip(marked, near, strict=True))
+    )
+    report.figure("cheap_fronts", figure, f"The first {CHEAP_M_S} m/s", "The one-burn fronts end here.")
     report.table("fronts", table)
     report.table("most_coverage", table.drop_duplicates(["model", "burns"], keep="last"), "The most coverage")
     report.table("alpha_sweep", sweep)

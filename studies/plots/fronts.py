@@ -5,6 +5,7 @@ from typing import Any
 
 import pandas as pd
 import seaborn as sns
+from matplotlib.collections import PathCollection
 from matplotlib.figure import Figure
 
 from orbitproblems.studies.plots.style import GUIDE, colours, label, panels, plain_log, styled
@@ -64,7 +65,10 @@ def fronts(
     for marker, name in zip("os^D", marked or {}, strict=False):
         axes[-1].scatter([], [], label=name, **_outline(marker, GUIDE))
     if hue or limit or marked:
-        axes[-1].legend(title=label(hue) if hue else None, loc="upper left", bbox_to_anchor=(1, 1), frameon=False)
+        legend = axes[-1].legend(title=label(hue or ""), loc="upper left", bbox_to_anchor=(1, 1), frameon=False)
+        for handle in legend.legend_handles:
+            if isinstance(handle, PathCollection):  # A front's dots are too small to show their colour.
+                handle.set_sizes(handle.get_sizes().clip(50))
     return figure
 
 
