@@ -2,6 +2,7 @@
 
 import ast
 import inspect
+import io
 import pkgutil
 import sys
 import warnings
@@ -205,6 +206,8 @@ def _pairs(flag: str, pairs: Sequence[str] | None) -> dict[str, Any]:
 
 def _run(command: typer.Typer, arguments: Sequence[str] | None) -> None:
     """Wrong input ends with one line on stderr and the exit code 2."""
+    if isinstance(sys.stdout, io.TextIOWrapper):
+        sys.stdout.reconfigure(errors="backslashreplace")  # An ASCII terminal cannot show ΔV.
     try:
         with warnings.catch_warnings():
             warnings.showwarning = lambda message, *args, **kwargs: print(f"Warning: {message}", file=sys.stderr)

@@ -75,7 +75,7 @@ def main(
     report.table("three_objectives", table)
 
     figure = latitudes(problems["two-two-body"], solutions["two-two-body"].X[-1])
-    report.figure("latitudes", figure, "The best two-burn design", "The whole mission, and its last five hours.")
+    report.figure("latitudes", figure, "The best two-burn design", "The whole mission, and its last events.")
     print(f"Report: {report.write()}")
 
 

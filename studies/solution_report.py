@@ -2,14 +2,16 @@
 
 import numpy as np
 import pandas as pd
+from matplotlib.figure import Figure
 from pymoo.core.problem import Problem
 
+from orbitproblems import AuroralCoverage, CislunarTransfer
 from orbitproblems.adapters import Solution
+from orbitproblems.arrays import Array
 from orbitproblems.studies.export import smooth_trajectory
 from orbitproblems.studies.plots import flights, three_body
 from orbitproblems.studies.plots.fronts import fronts, three_objective_front
 from orbitproblems.studies.report import Report
-from orbitproblems.trajectory import Trajectory
 
 
 def objective_columns(problem: Problem, table: pd.DataFrame) -> list[str]:
@@ -36,13 +38,24 @@ def describe(report: Report, solution: Solution) -> None:
         report.figure("front", fronts(table, objectives[0], objectives[1]), "The front")
     elif len(objectives) > 2:
         report.figure("front", three_objective_front(table, *objectives[:3]), "The front")
-    try:
-        trajectory: Trajectory = smooth_trajectory(problem, solution.X[0])
-    except (NotImplementedError, AttributeError):
-        pass  # A plugin need not have one.
-    else:
-        draw = three_body.rotating_path if trajectory.frame == "rotating" else flights.transfer
-        report.figure("trajectory", draw(trajectory), "The flight of point 0")
-        if any(arc.kind == "burn" for arc in trajectory.arcs):
-            report.figure("steering", flights.steering(trajectory), "Its steering")
+    # The cheapest coverage design makes no burn, and so has nothing to show.
+    point = int(table.coverage_hours.argmax()) if isinstance(problem, AuroralCoverage) else 0
+    for name, figure in _flight_figures(problem, solution.X[point]).items():
+        report.figure(name, figure, f"Point {point}: {name}")
     report.show(table.reset_index(names="point"), "Points", f"Found in {solution.evaluations:,} evaluations.")
+
+
+def _flight_figures(problem: Problem, x: Array) -> dict[str, Figure]:
+    if isinstance(problem, CislunarTransfer):
+        return {"trajectory": three_body.cislunar(problem, x)}
+    try:
+        trajectory = smooth_trajectory(problem, x)
+    except (NotImplementedError, AttributeError):
+        return {}  # A plugin need not have one.
+    draw = three_body.rotating_path if trajectory.frame == "rotating" else flights.transfer
+    figures = {"trajectory": draw(trajectory)}
+    if any(arc.kind == "burn" for arc in trajectory.arcs):
+        figures["steering"] = flights.steering(trajectory)
+    if isinstance(problem, AuroralCoverage):
+        figures["latitudes"] = flights.latitudes(problem, x)
+    return figures

@@ -98,6 +98,8 @@ class SpacecraftTransfer(TwoBurnProblem):
             "propellant_kg": self.mass_kg * (1 - canonical["mass_ratio"]),
             "delta_v_m_s": -self.isp_s * STANDARD_GRAVITY_M_S2 * math.log(canonical["mass_ratio"]),
             "total_time_h": canonical["total_time"] * self._time_s / 3600,
+            "burn_time_s": canonical["burn_time"] * self._time_s,
+            "final_mass_kg": self.mass_kg * canonical["mass_ratio"],
             **canonical,
         }
 

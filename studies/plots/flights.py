@@ -83,11 +83,12 @@ def steering(trajectory: Trajectory) -> Figure:
 
 @styled
 def latitudes(problem: AuroralCoverage, x: Array) -> Figure:
-    """Both satellites' geomagnetic latitude with the events shaded: the whole mission, and its last hours."""
+    """Both satellites' geomagnetic latitude with the events shaded: the whole mission, and its last events."""
     trajectory, events_h = smooth_trajectory(problem, x), problem.event_times_s(x) / 3600
     figure, axes = panels(2, 1, (10, 6))
     end_h = trajectory.arcs[-1].time[-1] / 3600
-    for ax, start_h in zip(axes, (0, max(end_h - 5, 0)), strict=True):
+    close_h = min(end_h, events_h[-1, 1] + 0.5) if len(events_h) else end_h
+    for ax, span_h in zip(axes, ((0, end_h), (max(close_h - 5, 0), close_h)), strict=True):
         for number, flight in enumerate((trajectory, *trajectory.companions)):
             hours = np.concatenate([arc.time for arc in flight.arcs]) / 3600
             degrees = np.concatenate([problem.geomagnetic_latitude_deg(arc) for arc in flight.arcs])
@@ -113,7 +114,7 @@ def latitudes(problem: AuroralCoverage, x: Array) -> Figure:
         ax.broken_barh(
             [(a, b - a) for a, b in events_h], (-90, 180), color=PALETTE[2], alpha=0.4, linewidth=0, label="event"
         )
-        ax.set(xlim=(start_h, end_h), ylim=(-90, 90), ylabel="Geomagnetic latitude (°)", yticks=range(-90, 91, 45))
+        ax.set(xlim=span_h, ylim=(-90, 90), ylabel="Geomagnetic latitude (°)", yticks=range(-90, 91, 45))
     axes[-1].set_xlabel("Time (h)")
     figure.legend(*axes[0].get_legend_handles_labels(), loc="outside upper center", ncols=5, frameon=False)
     return figure

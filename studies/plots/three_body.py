@@ -121,9 +121,9 @@ def cislunar(problem: CislunarTransfer, x: Array) -> Figure:
             for ax, centre, rate in ((rotating, -system.mu, SUN_RATE), (inertial, 0, SUN_RATE + 1)):
                 middle_deg = sun_deg + np.degrees(rate * time)
                 cone = Wedge(
-                    (centre, 0), 5, middle_deg - half_deg, middle_deg + half_deg, color=PALETTE[8], fill=is_filled
+                    (centre, 0), 5, middle_deg - half_deg, middle_deg + half_deg, color=PALETTE[1], fill=is_filled
                 )
-                cone.set(alpha=0.25 if is_filled else 1, label=f"exclusion cone at {name}", in_layout=False)
+                cone.set(alpha=0.15 if is_filled else 1, label=f"exclusion cone at {name}", in_layout=False)
                 ax.add_artist(cone)
     _landmarks(rotating, system)
     rotating.set_title("Rotating frame")
