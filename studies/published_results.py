@@ -96,7 +96,7 @@ def swarm_sizes(report: Report, seeds: range, workers: int | None) -> None:
     runs = swarm_runs(problem, cells((30, 250), (30, 400), (30, 500), (50, 500), (100, 500)), seeds, workers)
     sizes = table(runs, {"share_feasible": runs.terminal_error <= 1e-3})
     sizes["thesis_seconds"] = sizes.pop_size.map(theses.FLANAGAN_SECONDS).where(sizes.iterations == 500)
-    text = f"Radius ratio 4, {len(seeds)} seeds. The thesis found no feasible transfer for it."
+    text = f"Radius ratio 4, {len(seeds)} seeds, no polishing. The thesis found no feasible transfer for it."
     report.table("flanagan_swarms", sizes, "Flanagan (2016): particles and iterations", text)
 
     orbit = LyapunovOrbit(jacobi=3.0, system=theses.CALDWELL_MU, formulation="published")
@@ -108,7 +108,7 @@ def swarm_sizes(report: Report, seeds: range, workers: int | None) -> None:
         runs,
         {"share_closed": runs.cost < 1e-4, "share_lyapunov": (runs.cost < 1e-4) & ((runs.x0 - true_x0).abs() < 1e-3)},
     )
-    text = f"L1 at C = 3, {len(seeds)} seeds. The thesis closed the orbit with 30 particles, and not with 10 or 20."
+    text = f"L1 at C = 3, {len(seeds)} seeds, no polishing. The thesis closed it with 30 particles, not with 10 or 20."
     report.table("caldwell_swarms", sizes, "Caldwell (2016): swarm size", text)
 
 
@@ -122,9 +122,11 @@ def coverage(report: Report, seed: int, workers: int | None) -> None:
         for (burns, j2), solution in solutions.items()
     ]
     table = pd.DataFrame(rows[::-1])
-    report.table("ojeda_romero", table, "Ojeda Romero (2014): most coverage")
-    table = table.rename(columns={"thesis_hours": "hours in the thesis"})
-    report.figure("ojeda_romero", fronts(table, "hours in the thesis", "coverage_hours", "model"), "Ours against his")
+    text = "His hours differ from an exact flight of his own burns by about 0.005 h, so smaller gaps mean nothing."
+    report.table("ojeda_romero", table, "Ojeda Romero (2014): most coverage", text)
+    gain = "hours gained over the thesis"
+    table[gain] = table.coverage_hours - table.thesis_hours
+    report.figure("ojeda_romero", fronts(table, "burns", gain, "model"), "Ours against his")
 
 
 def cislunar(report: Report, seed: int, workers: int | None) -> None:

@@ -7,11 +7,12 @@ import numpy as np
 import pandas as pd
 import pytest
 from oem import OrbitEphemerisMessage
-from references import LEO_TO_GEO
+from pymoo.optimize import minimize
+from references import LEAST_BURN_TIME, LEO_TO_GEO
 from reflight import end_errors
 
-from orbitproblems.adapters import Solution
-from orbitproblems.studies import fuel_vs_time
+from orbitproblems.adapters import Solution, solve
+from orbitproblems.studies import cases, fuel_vs_time, published_results
 
 SAVED = Path(__file__).parent / "data" / "format-1"
 SPACECRAFT = [
@@ -114,7 +115,7 @@ def test_csv_for_every_problem(cli, folder):
 def test_the_fuel_study(cli, monkeypatch):
     monkeypatch.setattr(fuel_vs_time, "RADIUS_RATIOS", [2, 3])
     assert cli("study", "fuel-vs-time", "--out", "out", "--workers", 2)[0] == 0
-    table = pd.read_csv("out/fronts.csv", float_precision="round_trip")
+    table = pd.read_csv("out/fronts.csv", dtype=object).astype(float)  # pandas' own parser may round.
     assert table.to_dict("records") == json.loads(Path("out/fronts.json").read_text())
     assert table.groupby("radius_ratio").size().to_dict() == {2: 100, 3: 100}
     assert len(list(Path("out").glob("*.png"))) == 6
@@ -126,12 +127,24 @@ def test_the_orbit_study(cli):
     assert verdicts == {"missed": 8, "no such orbit": 7, "found": 2}
 
 
-@pytest.mark.parametrize(("study", "case"), [("coverage-vs-delta-v", "four-J2"), ("cislunar-transfers", "L1-test-2")])
-def test_the_slow_studies_on_a_small_budget(cli, monkeypatch, study, case):
-    from orbitproblems.studies import cases
+@pytest.fixture
+def small_budget(monkeypatch):
+    monkeypatch.setattr(cases, "solve", lambda *args, **options: solve(*args, **options | {"evaluations": 700}))
 
-    solve = cases.solve
-    monkeypatch.setattr(cases, "solve", lambda *args, **options: solve(*args, **options, evaluations=700))
+
+def test_the_published_results_on_a_small_budget(cli, monkeypatch, small_budget):
+    monkeypatch.setattr(published_results, "minimize", lambda *args, seed: minimize(*args[:2], ("n_gen", 2), seed=seed))
+    assert cli("study", "published-results", "--out", "out", "--workers", 1)[0] == 0
+    rich, flanagan = pd.read_csv("out/rich.csv"), pd.read_csv("out/flanagan.csv")
+    assert (rich.same_cost < rich.thesis).all()
+    ours = np.column_stack([rich.exact, flanagan.ours, flanagan.both_burns_steered])
+    assert ours == pytest.approx(np.array(list(LEAST_BURN_TIME.values())), abs=1e-5)
+    sizes = {"rich_rehydration": 28, "flanagan_swarms": 5, "caldwell_swarms": 5, "ojeda_romero": 8, "ostman": 6}
+    assert {name: len(pd.read_csv(f"out/{name}.csv")) for name in sizes} == sizes
+
+
+@pytest.mark.parametrize(("study", "case"), [("coverage-vs-delta-v", "four-J2"), ("cislunar-transfers", "L1-test-2")])
+def test_the_slow_studies_on_a_small_budget(cli, small_budget, study, case):
     assert cli("study", study, "--out", "out", "--workers", 1)[0] == 0
     assert Solution.load(f"out/{case}").evaluations <= 700
     assert Path("out/report.html").read_text().count("<img") >= 3
