@@ -8,6 +8,7 @@ from collections.abc import Callable, Iterable, Mapping
 from functools import partial
 from typing import Any
 
+import numpy as np
 from pymoo.core.algorithm import Algorithm
 from pymoo.core.problem import Problem
 
@@ -15,6 +16,7 @@ from orbitproblems import checks
 from orbitproblems.adapters import hooks
 from orbitproblems.adapters.drivers import PygmoDriver, PymooDriver
 from orbitproblems.adapters.run import Run
+from orbitproblems.arrays import Array
 from orbitproblems.registry import load_plugins
 
 Search = Callable[[Run], None]
@@ -54,6 +56,7 @@ _PYGMO = {
 }
 _MULTISTART = {"slsqp": "slsqp", "pygmo-ipopt": "ipopt"}
 _FRONTS_ONLY = ("nsga3", "sms-emoa", "pygmo-nsga2", "pygmo-moead", "pygmo-nspso")
+_OF_SOLVE = ("seed", "evaluations", "polish", "progress", "workers")
 _SET_BY_SOLVE = ("self", "seed", "termination", "gen")
 
 
@@ -103,8 +106,10 @@ def _check(algorithm: str, options: Iterable[str], known: Iterable[str] | None) 
         return
     known = [name for name in dict.fromkeys(known) if name not in _SET_BY_SOLVE]
     for key in options:
+        if key in _OF_SOLVE:
+            raise ValueError(f"{key} is a setting of the whole run, not an option of {algorithm}. Leave it out here.")
         if key not in known:
-            hint = checks.suggest(key, [*known, "seed", "evaluations", "polish", "progress", "workers"])
+            hint = checks.suggest(key, [*known, *_OF_SOLVE])
             raise ValueError(f"Unknown option {key!r} for {algorithm}. {hint}")
 
 
@@ -131,7 +136,29 @@ def _pymoo(name: str, problem: Problem, options: Mapping[str, Any]) -> Search:
         partitions = _partitions(problem.n_obj, options.get("pop_size", 100))
         directions = get_reference_directions("das-dennis", problem.n_obj, n_partitions=partitions)
         options = {**options, "ref_dirs": directions}
-    return PymooDriver(cls(**options))
+    try:
+        driver = PymooDriver(cls(**options))
+        if any(isinstance(value, str) for value in options.values()):
+            # pymoo reads a word, or trips over one where it wants an operator, only once it runs.
+            stand_in = Run(_Bowl(problem, driver.takes_fronts), seed=1, budget=3 * options.get("pop_size", 100))
+            driver(stand_in)
+    except Exception as error:  # pymoo raises the bare class.
+        if name == "pontani-pso":
+            raise
+        raise ValueError(
+            f"{name} refuses the options {dict(options)}: {str(error).rstrip('.')}. See pymoo's {cls.__name__}."
+        ) from error
+    return driver
+
+
+class _Bowl(Problem):  # type: ignore[misc]
+    """A stand-in of the same shape that costs nothing to evaluate."""
+
+    def __init__(self, like: Problem, is_front: bool) -> None:
+        super().__init__(n_var=like.n_var, n_obj=like.n_obj if is_front else 1, xl=like.xl, xu=like.xu)
+
+    def _evaluate(self, X: Array, out: dict[str, Any], *args: Any, **kwargs: Any) -> None:
+        out["F"] = np.column_stack([((X - k) ** 2).sum(axis=1) for k in range(self.n_obj)])
 
 
 def _partitions(objectives: int, most: int) -> int:

@@ -45,17 +45,23 @@ def polish_run(run: Run, method: str, keep: int = 0) -> None:
     if hooks.is_kinked(run.problem):
         with run.allowance(math.inf):
             creep(run, _CREEP_ROUNDS)
+            run.is_polished = True
         return
     size = hooks.front_size(run.problem)
     given = run.best = run.thinned(max(size, keep))
     run.equality_tolerance = _EXACT
-    with run.allowance(math.inf):
+    reserve = min(size, run.remaining / 2) if run.problem.n_obj == 2 else 0
+    with run.allowance(run.remaining - reserve):
         if (refined := hooks.refine(run.problem, np.vstack([given.X, *_earlier_rows(run)]))) is not None:
             run.score(refined)
         elif run.problem.n_obj == 1:
             descend(run, [(x, Goal()) for x in (given.X[0], *_earlier_rows(run))], method)
         else:
             _polish_front(run, given, method, size)
+        run.is_polished = True
+    if reserve and not run.is_polished:
+        with run.allowance(math.inf):
+            bridge_gaps(run)
     if run.violation > 0:
         run.equality_tolerance = EQUALITY_TOLERANCE
         run.remember(given)
@@ -125,6 +131,17 @@ def _fill_gaps(run: Run, method: str, size: int, interpolate: bool) -> None:
         if interpolate and middles:
             run.score(np.array([x for x, _ in middles]))
         descend(run, sides if interpolate else middles + sides, method)
+
+
+def bridge_gaps(run: Run) -> None:
+    """Score the rows midway across the widest gaps of two objectives: a rough front, far cheaper than descents."""
+    size = hooks.front_size(run.problem)
+    while run.problem.n_obj == 2 and 1 < (count := len(run.best)) < size:
+        gaps = np.linalg.norm(np.diff(run.spaced(run.best.F), axis=0), axis=1)
+        wide = np.argsort(-gaps)[: min((gaps >= gaps.max() / 2).sum(), size - count)]
+        run.score((run.best.X[wide] + run.best.X[wide + 1]) / 2)
+        if len(run.best) <= count:
+            return
 
 
 def _neighbours(points: Array) -> Indices:

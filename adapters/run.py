@@ -58,6 +58,7 @@ class Run:
         self.limit = budget
         self.evaluations = self.polish_evaluations = self.arcs = 0
         self.equality_tolerance = EQUALITY_TOLERANCE
+        self.is_polished = False  # whether polishing ran to its end
         self.best = Scores.none(problem)
         self.checkpoints: list[Checkpoint] = []
         self._on_progress, self._row_time_s = on_progress, 0.0
@@ -136,6 +137,12 @@ class Run:
     def thinned(self, size: int) -> Scores:
         """At most `size` of the best rows, evenly spread."""
         return self.best if len(self.best) <= size else self.best[spread(self.spaced(self.best.F), size)]
+
+    def distinct(self, size: int) -> Scores:
+        """As `thinned`, less rows that all but repeat another, as descents to one optimum do."""
+        if len(self.best) < 3:
+            return self.best
+        return self.best[spread(self.spaced(self.best.F), min(size, len(self.best)), least_gap=0.05 / size)]
 
     def checkpoint(self) -> None:
         if len(self.best):

@@ -66,14 +66,19 @@ def normalised(F: Array) -> Array:
     return scaled
 
 
-def spread(F: Array, size: int) -> Indices:
-    """`size` rows in their order: the best in each objective, then always the farthest from those taken."""
+def spread(F: Array, size: int, least_gap: float = 0.0) -> Indices:
+    """`size` rows in their order: the best in each objective, then always the farthest from those taken.
+
+    It stops short when no row is `least_gap` from those taken, in the unit box.
+    """
     points = np.ascontiguousarray(normalised(F).T)
     extremes = list(dict.fromkeys(F.argmin(axis=0).tolist()))
     distance = np.full(len(F), np.inf)
     taken = []
     for i in range(size):
         row = extremes[i] if i < len(extremes) else int(distance.argmax())
+        if i >= len(extremes) and distance[row] < least_gap**2:
+            break
         taken.append(row)
         distance = np.minimum(distance, ((points - points[:, row, None]) ** 2).sum(axis=0))
         distance[row] = -1

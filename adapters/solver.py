@@ -61,7 +61,12 @@ def solve(
         progress_bar(f"{name}: evaluations", evaluations, progress) as show,
     ):
         run = search_and_polish(problem, search, seed, evaluations or math.inf, method, show, pool)
-    return Solution.of(run, verified(run), name, seed, {"evaluations": evaluations, "polish": polish, **options})
+    solution = Solution.of(run, verified(run), name, seed, {"evaluations": evaluations, "polish": polish, **options})
+    if method and not run.is_polished and problem.n_obj > 1:
+        solution.notes.append(
+            "The budget ended before polishing did, so the front may be rough. Allow more evaluations."
+        )
+    return solution
 
 
 def fresh_seed() -> int:
@@ -90,7 +95,7 @@ def search_and_polish(
         searched = run.evaluations
         if method and len(run.best):
             polish_run(run, method)
-    run.best = run.thinned(hooks.front_size(problem))
+    run.best = run.distinct(hooks.front_size(problem))
     run.checkpoint()
     run.polish_evaluations, run.arcs = run.evaluations - searched, tally.arcs - arcs_before
     return run

@@ -159,6 +159,7 @@ def _orbits(name: str, system: ThreeBodySystem, quantity: str | None, values: Ar
     traced = families.family(name.removesuffix("-north").removesuffix("-south"), system.mu)
     corrector = traced.corrector
     radii = cr3bp.safe_radii(system.mu, system.radii, corrector.planar)
+    subject, other = f"The {name} family", ""
     try:
         if quantity is None:
             members = Stretch(traced, radii).evenly(len(values))
@@ -169,12 +170,15 @@ def _orbits(name: str, system: ThreeBodySystem, quantity: str | None, values: Ar
                 tightest = corrector.measure(quantity, traced.first.member[None])[0]
                 is_low = values >= tightest if quantity == "jacobi" else values <= tightest
             if is_low.any():
+                subject, other = "The low branch of the dpo family", " Its distant branch reaches a lower C."
                 low = Stretch(families.family("low-prograde", system.mu), radii)
                 members[is_low] = low.with_values(quantity, values[is_low])
             if not is_low.all():
+                if name == "dpo":
+                    subject, other = "The distant branch of the dpo family", " Its low branch reaches a higher C."
                 members[~is_low] = Stretch(traced, radii).with_values(quantity, values[~is_low])
     except OutOfRange as error:
-        raise ValueError(f"The {name} family {error}") from None
+        raise ValueError(f"{subject} {error}{other}") from None
     if name == "L2-lyapunov":
         # Like those of L1, these are given by their crossing at the lesser x.
         constants = corrector.measure("jacobi", members)[0]

@@ -29,11 +29,18 @@ class SmoothForm:
     precision: float = 1e-11
 
 
+def _argument_names(cls: type) -> set[str]:
+    """Those of the constructors of an `OrbitProblem` class and its parents."""
+    constructors = [vars(c)["__init__"] for c in cls.__mro__ if issubclass(c, OrbitProblem) and "__init__" in vars(c)]
+    return {name for constructor in constructors for name in inspect.signature(constructor).parameters}
+
+
 class OrbitProblem(Problem):  # type: ignore[misc]
     """A pymoo problem with named variables, physical figures and a trajectory.
 
     A subclass writes `score`, and usually `summary` and `trajectory`. It keeps each constructor argument
-    in an attribute of the same name, which is how `repr` and saved solutions rebuild it.
+    in an attribute of the same name, which is how `repr` and saved solutions rebuild it. Once this class's
+    constructor has run, those attributes cannot be changed.
     """
 
     #: Each objective on offer, with the `summary` figure that shows it.
@@ -131,6 +138,16 @@ class OrbitProblem(Problem):  # type: ignore[misc]
         if missing := [name for name in names if not hasattr(self, name)]:
             raise TypeError(f"{type(self).__name__} must keep its argument {missing[0]!r} as an attribute.")
         return {name: getattr(self, name) for name in names}
+
+    def __setattr__(self, name: str, value: Any) -> None:
+        # The model and the bounds are derived in the constructor, and would not follow a change.
+        is_change = "n_var" in vars(self) and name in vars(self) and name in _argument_names(type(self))
+        if is_change and value is not vars(self)[name] and not np.array_equal(value, vars(self)[name]):
+            raise AttributeError(
+                f"{name} cannot be changed. Build a new problem, as in "
+                f"{type(self).__name__}(**problem.arguments | {{{name!r}: ...}})."
+            )
+        super().__setattr__(name, value)
 
     def __repr__(self) -> str:
         return f"{type(self).__name__}({', '.join(f'{k}={v!r}' for k, v in self.arguments.items())})"

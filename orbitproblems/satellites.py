@@ -82,8 +82,8 @@ def _orbits(item: Any) -> list[Orbit]:
     values = list(item) if isinstance(item, Iterable) else []
     if values and all(isinstance(value, str) for value in values):
         return list(tle.parse_tle("\n".join(values)))
-    if len(values) != 6:
-        raise ValueError(f"An orbit must be a TLE or the six numbers {', '.join(names)}; not {item!r}.")
+    if not 3 <= len(values) <= 6:
+        raise ValueError(f"An orbit must be a TLE, or the first three to six of {', '.join(names)}; not {item!r}.")
     return [OrbitalElements(*values)]
 
 

@@ -80,6 +80,8 @@ def solve(
 
     problem = orbitproblems.get_problem(name, **_pairs("--set", settings))
     algorithm, keywords = algorithm or "auto", _pairs("--option", options)
+    if flags := sorted(keywords.keys() & {"seed", "evaluations", "polish", "workers"}):
+        raise ValueError(f"{flags[0]} is no option of an algorithm. Use --{flags[0].replace('polish', 'no-polish')}.")
     prepare(problem, algorithm, keywords)
     seed = fresh_seed() if seed is None else seed
     words = [
@@ -162,8 +164,8 @@ def export(
     from orbitproblems.adapters import Solution
     from orbitproblems.studies import export as exporting
 
-    format = (format or ("oem" if out and out.suffix.lower() == ".oem" else "csv")).lower()
-    out = out or folder / f"trajectory.{format}"
+    format = format and format.lower()
+    out = out or folder / f"trajectory.{format or 'csv'}"
     exporting.export(
         Solution.load(folder), out, format, point=point, epoch=epoch, satellite=satellite, overwrite=overwrite
     )

@@ -32,7 +32,7 @@ def smooth_trajectory(problem: Problem, x: Array) -> Trajectory:
 def export(
     solution: Solution,
     path: str | Path,
-    format: str = "csv",
+    format: str | None = None,
     *,
     point: int = 0,
     epoch: str | None = None,
@@ -41,9 +41,14 @@ def export(
 ) -> None:
     """Write the trajectory of one point of the front, counted from 0 (or from the end if negative).
 
-    `epoch` is UTC at time zero. An OEM holds one `satellite`, by default the first; a CSV holds them all.
+    `format` is "csv" or "oem"; by default "oem" for a path that ends so. `epoch` is UTC at time zero.
+    An OEM holds one `satellite`, by default the first; a CSV holds them all.
     """
-    checks.choice("format", format, ("csv", "oem"))
+    format = checks.choice(
+        "format", format or ("oem" if Path(path).suffix.lower() == ".oem" else "csv"), ("csv", "oem")
+    )
+    if Path(path).is_dir():
+        raise IsADirectoryError(f"{path} is a folder. Give --out the name of a file.")
     point = checks.integer("point", point, at_least=-len(solution), at_most=len(solution) - 1)
     if Path(path).exists() and not overwrite:
         raise FileExistsError(f"{path} exists. Choose another --out, or add --overwrite.")
@@ -73,6 +78,8 @@ def _in_km_and_s(arc: Arc, flight: Trajectory) -> Arc:
 
 
 def _stamps(start: datetime, seconds: Array) -> list[str]:
+    if seconds[-1] >= (datetime.max.replace(tzinfo=UTC) - start).total_seconds():
+        raise ValueError("The flight would end after the year 9999. Give an earlier --epoch.")
     return [(start + timedelta(seconds=s)).replace(tzinfo=None).isoformat(timespec="microseconds") for s in seconds]
 
 

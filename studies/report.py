@@ -5,7 +5,8 @@ import io
 import json
 import os
 import shlex
-from collections.abc import Mapping
+import warnings
+from collections.abc import Iterable, Mapping
 from importlib import resources
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
@@ -108,7 +109,8 @@ class Report:
             for note in solution.notes:
                 self.text(f"Note on {name or 'this solution'}", note)
 
-    def write(self) -> Path:
+    def write(self, beside: Iterable[str] = ()) -> Path:
+        """Write everything. `beside` names the folder's other files that belong to these results."""
         for name, solution in self._solutions.items():
             solution.save(self.folder / name, overwrite=True)
         for name, content in self._files.items():
@@ -122,4 +124,15 @@ class Report:
             versions=library_versions(),
         )
         write_atomically(self.folder / "report.html", page)
+        self._warn_of_leftovers(beside)
         return self.folder / "report.html"
+
+    def _warn_of_leftovers(self, beside: Iterable[str]) -> None:
+        """They may be the user's own, so they are not deleted."""
+        ours = {*beside, *self._files, "report.html"}
+        ours |= {str(Path(name, file)) for name in self._solutions for file in ("solution.json", "front.csv")}
+        found = [path for path in self.folder.glob("*") if path.suffix in (*_RESULT_SUFFIXES, ".oem")]
+        names = {str(path.relative_to(self.folder)) for path in (*found, *self.folder.glob("*/solution.json"))}
+        if left := sorted(names - ours):
+            listed = ", ".join(left[:5]) + f" and {len(left) - 5} more" * (len(left) > 5)
+            warnings.warn(f"{self.folder} still holds {listed}, from before these results.", stacklevel=3)

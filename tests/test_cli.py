@@ -41,6 +41,12 @@ def test_solve_saves_a_report_whose_command_repeats_it(cli):
     assert (Solution.load("my run").X == first.X).all()
 
 
+def test_overwriting_names_what_it_leaves(cli):
+    assert cli("solve", "lyapunov-orbit", "--out", "out")[0] == cli("export", "out")[0] == 0
+    code, _, err = cli("solve", "lyapunov-orbit", "--set", "point=L2", "--out", "out", "--overwrite")
+    assert (code, err) == (0, "Warning: out still holds trajectory.csv, from before these results.\n")
+
+
 @pytest.mark.parametrize(
     "words",
     [
@@ -65,6 +71,10 @@ def test_solve_draws_every_kind_of_problem(cli, words):
         ("solve finite-thrust --set radius_ratio=1,5", "finite number"),
         ("solve finite-thrust --set acceleration=1e-4", "too weak"),
         ("solve finite-thrust --algorithm nsga", "Did you mean"),
+        ("solve finite-thrust --option seed=3", "Use --seed"),
+        ("solve cislunar-transfer --set target=LEO", "radius in km"),
+        (f"export {SAVED}/spacecraft-transfer --epoch 9999-12-31T23:00 --out a.oem", "earlier --epoch"),
+        (f"export {SAVED}/spacecraft-transfer --out . --overwrite", "is a folder"),
         ("solve finite-thrust --seed x", "--seed"),
         ("solve finite-thrust --sede 1", "--seed"),
         ("solve spacecraft-transfer --set mass_kg=1", "needs a value for thrust_n"),

@@ -57,6 +57,13 @@ def test_it_is_plain_data(problem):
         assert_array_equal(outputs(twin, X), expected)
 
 
+def test_its_arguments_cannot_be_changed(problem):
+    for name in problem.arguments:
+        with pytest.raises(AttributeError, match=f"{name} cannot be changed"):
+            setattr(problem, name, 0.123)
+    assert repr(type(problem)(**problem.arguments)) == repr(problem)
+
+
 @pytest.mark.filterwarnings("error")
 def test_any_row_gives_finite_output(problem, capfd):
     corners = np.random.default_rng(0).random((40, problem.n_var)) < 0.5

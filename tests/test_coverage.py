@@ -9,6 +9,7 @@ from sgp4.exporter import export_tle
 
 from orbitproblems import AuroralCoverage, OrbitalElements
 from orbitproblems.adapters import Solution, solve
+from orbitproblems.studies.comparison.settings import Settings
 from orbitproblems.tle import read_tle
 
 
@@ -167,3 +168,11 @@ def test_a_solution_outlives_its_tle_file(cli, tmp_path):
     solution = Solution.load("out")
     assert solution.problem.satellites == (MOLNIYA, POLAR)
     assert (solution.problem.evaluate(solution.X)[0] == solution.F).all()
+
+
+def test_a_comparison_finds_tle_files_beside_it(tmp_path):
+    (tmp_path / "a.tle").write_text(POLAR)
+    (tmp_path / "b.tle").write_text(MOLNIYA)
+    entry = '{name = "auroral-coverage", epoch = "tle", satellites = ["a.tle", "b.tle"]}'
+    (tmp_path / "c.toml").write_text(f'algorithms = ["de"]\nproblems = [{entry}]')
+    assert Settings.read(tmp_path / "c.toml").problems[0].problem().satellites == (POLAR, MOLNIYA)

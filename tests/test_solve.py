@@ -57,7 +57,7 @@ def test_seeds_and_budgets_mean_the_same_everywhere(algorithm):
     ids=["ga", "moead", "de1220", "maco", "compass"],
 )
 def test_instances_of_either_library(algorithm):
-    solution = solve(Counted(), algorithm, seed=1, evaluations=3000)
+    solution = solve(Counted(), algorithm, seed=1, evaluations=8000)
     assert len(solution) > 20
     assert np.median(solution.F.sum(axis=1)) == pytest.approx(1, abs=1e-6)
 
@@ -119,6 +119,9 @@ def test_a_long_run_needs_no_more_memory():
         ("auto", {"evaluation": 10}, "Did you mean 'evaluations'"),
         ("pontani-pso", {"schedule": "pontany"}, "Did you mean 'pontani'"),
         ("pygmo-nsga2", {"cr": 7}, "crossover probability"),
+        ("de", {"variant": "best"}, "de refuses the options"),
+        ("de", {"variant": "DE/worst/1/bin"}, "de refuses the options"),
+        ("nsga2", {"crossover": "sbx"}, "nsga2 refuses the options"),
         ("de", {"evaluations": 0}, "at least 1"),
         ("de", {"polish": "slsq"}, "Did you mean 'slsqp'"),
     ],

@@ -176,3 +176,10 @@ def test_impossible_missions_name_the_cause(change, cause):
 def test_propellant_for_impulses_alone_is_not_enough():
     with pytest.raises(InfeasibleError, match=r"'mass floor' by 0\.00"):
         solve(FiniteThrustTransfer(radius_ratio=10, min_mass_ratio=0.345, objectives="fuel"), seed=1)
+
+
+def test_a_small_budget_gives_a_rough_front_and_says_so():
+    solution = solve(FiniteThrustTransfer(), seed=1, evaluations=1000)
+    assert len(solution) >= 50 and "budget ended" in solution.notes[0]
+    assert front_excess(2, solution.F).max() < 0.02
+    assert (np.abs(np.diff(solution.F, axis=0)).max(axis=1) > 1e-4).all()

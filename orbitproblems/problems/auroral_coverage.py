@@ -209,8 +209,8 @@ class AuroralCoverage(OrbitProblem):
     def geomagnetic_latitude_deg(self, arc: Arc) -> Array:
         """Along an arc of this problem's trajectory."""
         sine, _ = self._mission.earth.sine_of_latitude(arc.state, arc.time / _TIME_S)
-        times_s: Array = np.degrees(np.arcsin(sine.clip(-1, 1)))
-        return times_s
+        latitudes_deg: Array = np.degrees(np.arcsin(sine.clip(-1, 1)))
+        return latitudes_deg
 
     def _fly_row(self, x: ArrayLike) -> Missions:
         flown = self._fly(self.row(x)[None], False)

@@ -21,7 +21,7 @@ from orbitproblems.problems.cislunar_tracker import Tracker
 from orbitproblems.three_body import EARTH_MOON, EARTH_MOON_KM, coast_arc, rotating_trajectory
 from orbitproblems.trajectory import Trajectory
 
-_GEO_KM = 42164.0
+_GEO_KM, _EXCLUSION_DEG = 42164.0, 50.0
 _LARGEST_KICK_M_S, _LONGEST_COAST, _LONGEST_ARC = 200.0, 8.0, 1.6
 
 
@@ -54,7 +54,7 @@ class CislunarTransfer(OrbitProblem):
         jacobi: float = 3.126294272311462,
         max_days: float = 35.0,
         max_visible_hours: float | None = None,
-        exclusion_angle_deg: float = 50.0,
+        exclusion_angle_deg: float = _EXCLUSION_DEG,
         object_diameter_m: float | None = None,
         limiting_magnitude: float = 16.5,
         objectives: str | Iterable[str] = ("delta_v", "time"),
@@ -102,6 +102,8 @@ class CislunarTransfer(OrbitProblem):
 
     def _kicked(self, name: str, orbit: object, sense: int) -> KickedOrbit:
         if not isinstance(orbit, PeriodicOrbit):
+            if name == "target" and str(orbit).upper() in ("LEO", "MEO"):
+                raise ValueError(f"{orbit} is no single orbit. Give target as a radius in km, such as 6778.")
             point = checks.choice(name, orbit, ("L1", "L2", *(("GEO",) if name == "target" else ())))
             orbit = periodic_orbit(f"{point}-lyapunov", self.jacobi)
         if orbit.state[[2, 5]].any():
@@ -133,6 +135,14 @@ class CislunarTransfer(OrbitProblem):
     def summary(self, x: ArrayLike) -> dict[str, float]:
         """A row that cannot be flown has an `arrival_error_km` of 1e9."""
         return {key: float(values[0]) for key, values in self.summaries(self.row(x)[None]).items()}
+
+    def notes(self, table: Mapping[str, Array]) -> list[str]:
+        code, notes = self._mission.code, []
+        if self.max_days > (days := DAYS * (code.longest_coast * (1 + code.ends_on_manifold) + code.arcs[1])):
+            notes.append(f"This model flies for {days:.1f} days at most, so slower transfers were not searched.")
+        if not code.has_sun and self.exclusion_angle_deg != _EXCLUSION_DEG:
+            notes.append("exclusion_angle_deg has no effect without a visibility limit. Set max_visible_hours too.")
+        return notes
 
     def trajectory(self, x: ArrayLike, samples: int = 200) -> Trajectory:
         """In the rotating frame, with an arc for each coast and an impulse at each of their ends."""

@@ -126,7 +126,7 @@ class LyapunovOrbit(OrbitProblem):
 
     def notes(self, table: Mapping[str, Array]) -> list[str]:
         if (closure := table["closure"].max()) > 1e-7:
-            return [f"This orbit misses closure by {closure:.2g}. Polish it, or call periodic_orbit()."]
+            return [f"This orbit misses closure by {closure:.2g}. Call periodic_orbit() for the exact one."]
         if np.abs(table["x0"] - self._true_x0).max() > 1e-5 * cr3bp.hill_radius(self._system.mu):
             return ['This is a periodic orbit, but not the Lyapunov orbit. Use formulation="crossing".']
         return []

@@ -10,6 +10,7 @@ from numpy.typing import ArrayLike
 from orbitproblems import checks
 from orbitproblems.constants import BODIES, STANDARD_GRAVITY_M_S2
 from orbitproblems.dynamics.two_burn import TwoBurnModel
+from orbitproblems.problem import UNFLYABLE
 from orbitproblems.problems.transfer_box import TransferBox
 from orbitproblems.problems.two_burn_problem import TwoBurnProblem
 from orbitproblems.trajectory import Trajectory
@@ -94,12 +95,13 @@ class SpacecraftTransfer(TwoBurnProblem):
 
     def summary(self, x: ArrayLike) -> dict[str, float]:
         canonical = super().summary(x)
+        ratio, exhaust_m_s = canonical["mass_ratio"], self.isp_s * STANDARD_GRAVITY_M_S2
         return {
-            "propellant_kg": self.mass_kg * (1 - canonical["mass_ratio"]),
-            "delta_v_m_s": -self.isp_s * STANDARD_GRAVITY_M_S2 * math.log(canonical["mass_ratio"]),
+            "propellant_kg": self.mass_kg * (1 - ratio),
+            "delta_v_m_s": exhaust_m_s * math.log(1 / ratio) if ratio else UNFLYABLE,
             "total_time_h": canonical["total_time"] * self._time_s / 3600,
             "burn_time_s": canonical["burn_time"] * self._time_s,
-            "final_mass_kg": self.mass_kg * canonical["mass_ratio"],
+            "final_mass_kg": self.mass_kg * ratio,
             **canonical,
         }
 

@@ -160,17 +160,17 @@ class TwoBurnProblem(OrbitProblem):
         return row
 
     def summary(self, x: ArrayLike) -> dict[str, float]:
-        """A row that cannot be flown has a `terminal_error` and a `coast_time` of 1e9."""
+        """A row that cannot be flown has times and a `terminal_error` of 1e9, and no mass left."""
         flown = self._fly_row(x)
         burn_time, coast_time = self._model.burn_time(flown.rows).item(), flown.coast_time.value.item()
         error = float(np.abs(flown.errors.value).max())
         if flown.fault[0] > 0:
-            coast_time = error = UNFLYABLE
+            burn_time = coast_time = error = UNFLYABLE
         return {
             "burn_time": burn_time,
             "coast_time": coast_time,
             "total_time": burn_time + coast_time,
-            "mass_ratio": 1 - burn_time / self._model.burnout_time,
+            "mass_ratio": max(1 - burn_time / self._model.burnout_time, 0.0),
             "terminal_error": error,
             "impulsive_mass_ratio": self._box.impulsive_mass_ratio,
         }

@@ -13,7 +13,7 @@ from orbitproblems.adapters.progress import progress_bar
 from orbitproblems.adapters.workers import worker_count
 from orbitproblems.studies.comparison import executors
 from orbitproblems.studies.comparison.settings import Settings
-from orbitproblems.studies.comparison.store import Store
+from orbitproblems.studies.comparison.store import MANIFEST, Store
 from orbitproblems.studies.comparison.trial import Trial
 from orbitproblems.studies.report import Report, command_line
 
@@ -31,7 +31,7 @@ class Comparison:
     def __str__(self) -> str:
         columns = ["problem", "algorithm", "success_rate", "median_cost", "median_hypervolume", "median_wall_time_s"]
         table = self.summary[columns].dropna(axis=1, how="all")
-        lines = [table.to_string(index=False, na_rep="", float_format="{:.6g}".format)]
+        lines = [table.to_string(index=False, na_rep="", float_format="{:.6g}".format)] if len(table) else []
         for status in ("failed", "refused"):
             if len(errors := self.runs.error[self.runs.status == status]):
                 lines.append(f"{len(errors)} runs {status}, the first with: {errors.iloc[0]}")
@@ -83,4 +83,6 @@ def compare(
     write_atomically(copy, plan.toml())
     source = str(copy if isinstance(settings, Mapping) else settings)
     report = Report(folder, plan.title, command_line("compare", source, out=folder), overwrite=True)
-    return Comparison(*describe(report, plan, [records[trial.key] for trial in trials]), report.write())
+    return Comparison(
+        *describe(report, plan, [records[trial.key] for trial in trials]), report.write(beside=[MANIFEST])
+    )

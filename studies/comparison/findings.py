@@ -63,7 +63,7 @@ def _problem(report: Report, settings: Settings, number: int, records: list[Reco
         for name in ranked.algorithm.unique()
     ]
     measure = "Hypervolume" if yardstick.is_front else "Cost above the best found"
-    figure = convergence(pd.concat(curves), measure, log=not yardstick.is_front)
+    figure = convergence(pd.concat(curves), measure, not yardstick.is_front, [a.label for a in settings.algorithms])
     report.figure(f"convergence_{number + 1}", figure, f"{entry.label}: convergence", "Medians, with quartiles shaded.")
     if len(tests := measures.rank_tests(ranked)):
         text = "Mann-Whitney with Holm's correction. first_wins is the chance that a run of the first is the better."

@@ -5,12 +5,14 @@ import inspect
 import json
 import math
 import tomllib
+import zlib
 from collections.abc import Mapping
 from contextlib import suppress
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
+import numpy as np
 from pymoo.core.problem import Problem
 
 from orbitproblems import checks, get_problem
@@ -135,15 +137,27 @@ def _entries(given: Mapping[str, Any], key: str) -> list[tuple[str, str, dict[st
                 raise ValueError(f"{keyword} holds for the whole comparison. Move it above the first [[table]].")
             if difflib.get_close_matches(keyword, ["label"], cutoff=0.8):
                 raise ValueError(f"Unknown key {keyword!r}. Did you mean 'label'?")
-        described = " ".join([fields["name"], *(f"{k}={v}" for k, v in keywords.items())])
+        described = " ".join([fields["name"], *(f"{k}={_brief(v)}" for k, v in keywords.items())])
         entries.append((str(fields.get("label", described)), fields["name"], keywords))
     return entries
 
 
+def _brief(value: Any) -> str:
+    """A long value, such as a pair of TLEs, shrinks to a checksum that still tells labels apart."""
+    text = str(value)
+    return text if len(text) <= 40 else f"{zlib.crc32(text.encode()):08x}"
+
+
+def _located(value: Any, folder: Path) -> Any:
+    """`value`, with any name of a file in `folder` made a path to it."""
+    if isinstance(value, list):
+        return [_located(item, folder) for item in value]
+    is_name = isinstance(value, str) and "\n" not in value and len(value) < 255
+    return str(folder / value) if is_name and (folder / value.partition("#")[0]).is_file() else value
+
+
 def _problem(label: str, name: str, keywords: dict[str, Any], folder: Path) -> Entry:
-    for key, value in keywords.items():
-        if isinstance(value, str) and "\n" not in value and (folder / value.partition("#")[0]).is_file():
-            keywords[key] = str(folder / value)
+    keywords = {key: _located(value, folder) for key, value in keywords.items()}
     problem = get_problem(name, **{key: decode(v) if isinstance(v, dict | list) else v for key, v in keywords.items()})
     # The problem's own arguments hold a file's contents and not its path, so workers need no such file.
     arguments = getattr(problem, "arguments", {})
@@ -151,11 +165,19 @@ def _problem(label: str, name: str, keywords: dict[str, Any], folder: Path) -> E
 
 
 def _algorithm(label: str, name: str, keywords: dict[str, Any]) -> Entry:
+    for key, value in keywords.items():
+        try:
+            decode(encode(value))
+        except ValueError:
+            raise ValueError(
+                f"The option {key} of {name} is a {type(value).__name__}, and a comparison can store only plain "
+                "values. Register the algorithm with that option as a plugin."
+            ) from None
     return Entry(label, name, encode(keywords))
 
 
 def _seeds(seeds: Any, most: int) -> list[int]:
-    is_list = isinstance(seeds, list | tuple | range)
+    is_list = isinstance(seeds, list | tuple | range | np.ndarray)
     count = len(seeds) if is_list else checks.integer("seeds (a count or a list)", seeds)
     if not 1 <= count <= most:
         raise ValueError(

@@ -10,12 +10,13 @@ from orbitproblems.studies.comparison.trial import Record, Trial
 from orbitproblems.studies.report import claim
 
 FORMAT_VERSION = 1
+MANIFEST = "comparison.json"
 
 
 class Store:
     def __init__(self, folder: Path, settings: Settings, overwrite: bool) -> None:
         """Start a folder, or resume one that has the same settings."""
-        self._runs, manifest = folder / "runs", folder / "comparison.json"
+        self._runs, manifest = folder / "runs", folder / MANIFEST
         experiment = json.loads(json.dumps({"format_version": FORMAT_VERSION, **settings.experiment}))
         claim(folder, overwrite or manifest.exists())
         if overwrite:

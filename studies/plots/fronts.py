@@ -1,6 +1,6 @@
 """Pareto fronts, and other curves from tables."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from typing import Any
 
 import pandas as pd
@@ -92,13 +92,15 @@ def three_objective_front(table: pd.DataFrame, x: str, y: str, colour: str) -> F
 
 
 @styled
-def convergence(curves: pd.DataFrame, measure: str, log: bool) -> Figure:
-    """From the columns algorithm, evaluations, low, median and high."""
+def convergence(curves: pd.DataFrame, measure: str, log: bool, algorithms: Sequence[str]) -> Figure:
+    """From the columns algorithm, evaluations, low, median and high. A place in `algorithms` fixes a look."""
     figure, (ax,) = panels(size=(8.5, 4.8))
     groups = curves.groupby("algorithm", sort=False)
     lines = []
-    for (_, curve), colour in zip(groups, colours(len(groups)), strict=True):
-        lines += ax.plot(curve["evaluations"], curve["median"], color=colour, drawstyle="steps-post")
+    for name, curve in groups:
+        place = algorithms.index(str(name))
+        colour, dashes = colours(len(algorithms))[place], ("-", "-.", "--")[place % 3]  # Curves often coincide.
+        lines += ax.plot(curve["evaluations"], curve["median"], color=colour, linestyle=dashes, drawstyle="steps-post")
         ax.fill_between(
             curve["evaluations"], curve["low"], curve["high"], color=colour, alpha=0.18, linewidth=0, step="post"
         )
