@@ -21,6 +21,7 @@ METHODS = ("slsqp", "ipopt")
 
 _MAX_EVALUATIONS = 20_000
 _MAX_WALK = 15
+_LEAST_GAIN = 1e-6  # of the cost, from a whole run of the solver
 
 
 def descend(run: Run, starts: Sequence[tuple[Array, Goal]], method: str = "slsqp", iterations: int = 300) -> Scores:
@@ -60,7 +61,12 @@ def _settle(task: Subproblem, solver: Callable[[Array, Array, Array], Array]) ->
         start, before = task.best_u, task.best_rank
         lower, upper = np.maximum(start - reach, 0), np.minimum(start + reach, task.upper)
         try:
-            has_converged = task.is_at_best(solver(start, lower, upper))
+            end = solver(start, lower, upper)
+            has_converged = task.is_at_best(end)
+            if not has_converged and task.restore(end):
+                if before[0] == 0 and before[1] - task.best_rank[1] < _LEAST_GAIN * abs(before[1]):
+                    return
+                continue
         except Stalled:
             has_converged = True
         is_boxed_in = reach < 1 and np.abs(task.best_u - start).max() > 0.99 * reach

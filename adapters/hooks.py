@@ -59,6 +59,10 @@ def effort(problem: Problem) -> int:
     return int(getattr(problem, "effort", OrbitProblem.effort))
 
 
+def starts(problem: Problem) -> int:
+    return int(getattr(problem, "starts", OrbitProblem.starts))
+
+
 def descents(problem: Problem) -> int | None:
     return getattr(problem, "descents", OrbitProblem.descents)
 

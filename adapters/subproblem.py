@@ -10,6 +10,7 @@ from orbitproblems.problem import UNFLYABLE, SmoothForm
 
 _DIFFERENCE_STEP = 2e-8  # of the box's width
 _STALL_POINTS = 25
+_RESTORING_STEPS = 6
 _IDLE_POINTS = 80  # without a better one; differences are too dear to go on for longer
 
 
@@ -120,6 +121,21 @@ class Subproblem:
         if self._stalled > _STALL_POINTS or (self._idle > _IDLE_POINTS and not self._is_exact):
             self._stalled = self._idle = 0
             raise Stalled
+
+    def restore(self, u: Array) -> bool:
+        """Move `u` onto the constraints by Newton steps, and tell whether that gave the best point yet.
+
+        In a curved valley a solver runs out of iterations just off the constraints, and its progress would be lost.
+        """
+        before = self.best_rank
+        for _ in range(_RESTORING_STEPS * self._is_exact):
+            values = self.values(u)
+            if self._rank(self._values)[0] == 0 or not np.isfinite(values).all():
+                break
+            binds, is_free = values > -self.margin, (u > 0) & (u < self.upper)
+            binds[0], binds[self.equalities] = False, True
+            u = (u - np.linalg.lstsq(self.jacobian(u)[binds] * is_free, values[binds])[0]).clip(0, self.upper)
+        return self.best_rank[0] == 0 and self.best_rank < before
 
     def is_at_best(self, u: Array) -> bool:
         self.values(u)

@@ -53,6 +53,8 @@ class OrbitProblem(Problem):  # type: ignore[misc]
     recipe: str = "evolve"
     #: How many evaluations a recipe that has no natural end should make, when `solve` is given no budget.
     effort: int = 10_000
+    #: How many first guesses the "multistart" recipe descends from.
+    starts: int = 8
     #: How many points `solve` keeps of a front.
     front_size: int = 100
     #: Whether to spread them evenly in the logarithms of the objectives, which then span decades.

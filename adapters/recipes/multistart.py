@@ -12,8 +12,9 @@ _SWEEP_LEVELS = 12
 _ENDS_SHARE = 0.25  # of a budget, for further tries at the ends of a front
 
 
-def search(run: Run, starts: int = 8, method: str = "slsqp", persist: bool = False) -> None:
+def search(run: Run, starts: int | None = None, method: str = "slsqp", persist: bool = False) -> None:
     """With `persist` and a budget, go on drawing starts until it is spent."""
+    starts = starts or hooks.starts(run.problem)
     while True:
         # One start for each end first, so that a small budget still spans the front.
         _descend_from_guesses(run, 1, method)

@@ -13,6 +13,7 @@ Bounds = dict[str, tuple[float, float]]
 
 _DELTA_REACH = np.pi * np.array([3 / 4, 1 / 2, 1 / 4, 1 / 8])
 _ALPHA_REACH = np.pi * np.array([1 / 2, 1 / 2, 1 / 4, 1 / 8])
+_PLAIN_GUESSES = 4
 
 
 @dataclass(frozen=True)
@@ -42,6 +43,13 @@ class TransferBox:
         """How many turns of the orbit where it is made each burn would last, with no gravity loss."""
         return self._impulsive_burns(self.first_turn_rad)[0] / self.periods
 
+    @property
+    def is_rugged(self) -> bool:
+        """Long burns that turn the plane between nearby orbits have several local optima, a per cent or so apart."""
+        model = self.model
+        is_near = 0.5 <= model.radius_ratio <= 2
+        return model.is_spatial and is_near and not model.as_published and self.revolutions.max() > 0.25
+
     def _impulsive_burns(self, first_turn_rad: float) -> tuple[Array, Array]:
         """The duration and alpha of both burns."""
         model = self.model
@@ -60,6 +68,9 @@ class TransferBox:
         if model.as_published:
             return self._box(np.ones(4), np.full(4, np.pi / 2), np.zeros(2), np.full(2, 3.0))
         durations, alphas = self._impulsive_burns(self.first_turn_rad)
+        if model.steer_first_burn:
+            # Centre the angles among the splits of the turn that `guesses` tries.
+            alphas = self._impulsive_burns((self.first_turn_rad + model.inclination_rad / 2) / 2)[1]
         # The quickest transfer thrusts straight across the gap and then brakes.
         dash = 2 * np.sqrt(abs(model.radius_ratio - 1) / model.acceleration)
         longest = min(model.burnout_time * (1 - min_mass_ratio), max(3 * durations.sum(), dash))
@@ -80,11 +91,12 @@ class TransferBox:
         return bounds
 
     def guesses(self, count: int, rng: np.random.Generator) -> Array:
-        """Impulsive transfers stretched into burns, and shaken a little."""
+        """Impulsive transfers stretched into burns, and shaken a little, or hard if the problem is rugged."""
         model = self.model
         first, second = model.steering_columns(0), model.steering_columns(1)
         X = rng.normal(0, 0.05, (count, len(first) + len(second) + 3))
         X[:, [first[0], second[0]]] += self._forward_delta
+        reach = np.concatenate([_DELTA_REACH, _ALPHA_REACH])
         for i, x in enumerate(X):
             turn = self.first_turn_rad
             if len(first) == 8 and i % 2:
@@ -95,5 +107,9 @@ class TransferBox:
                 x[columns[4:5]] += alpha
             sweep = np.pi * max(0.1, 1 - (durations / self.periods).sum()) * rng.uniform(0.9, 1.1)
             durations *= rng.uniform(0.97, 1, 2)  # A longer first burn may escape.
+            if self.is_rugged and i >= _PLAIN_GUESSES:
+                x[first] += 0.5 * reach[: len(first)] * rng.uniform(-1, 1, len(first))
+                x[second] += 0.5 * reach * rng.uniform(-1, 1, len(second))
+                sweep = np.pi * rng.uniform(0, 1.1)
             x[list(model.timing_columns)] = durations[0], sweep, durations[1]
         return X

@@ -44,6 +44,8 @@ class TwoBurnProblem(OrbitProblem):
         self._mass_floor, self._surface_radius, self._units = min_mass_ratio, surface_radius, units
         self.formulation = formulation
         self.has_gradients = formulation in ("constrained", "tolerant")
+        if self._box.is_rugged:
+            self.starts = 32
         ends = _END_CONDITIONS[: 3 + model.is_spatial]
         limits = ("mass floor", *(() if surface_radius is None else _SURFACE))
         inequalities = {
