@@ -178,9 +178,12 @@ class TwoBurnProblem(OrbitProblem):
         }
 
     def notes(self, table: Mapping[str, Array]) -> list[str]:
-        if (error := table["terminal_error"].max()) <= 10 * _END_TOLERANCE:
-            return []
-        return [f'The target orbit is missed by up to {error:.2g}. The "corrected" formulation meets it exactly.']
+        notes = []
+        if (error := table["terminal_error"].max()) > 10 * _END_TOLERANCE:
+            notes += [f'The target orbit is missed by up to {error:.2g}. The "corrected" formulation meets it exactly.']
+        if self._box.is_rugged:
+            notes += ["Plane changes with burns this long have several optima, up to 2% apart. Compare a few seeds."]
+        return notes
 
     def trajectory(self, x: ArrayLike, samples: int = 200) -> Trajectory:
         arcs = sample_arcs(self._model, self._flyable_row(x), checks.integer("samples", samples, at_least=2))
