@@ -15,8 +15,8 @@ from orbitproblems.adapters.scores import Scores
 from orbitproblems.arrays import Array, Indices
 
 _SHELLS = 24
-_GUESS_SHARE = 0.25
-_MOST_CLIMBERS, _FEWEST_CLIMBERS = 16, 2  # in each shell
+_GUESS_SHARE = 0.17
+_MOST_CLIMBERS, _FEWEST_CLIMBERS = 24, 3  # in each shell
 _SPACING = 0.04  # between climbers, as a share of their shell's radius
 
 
@@ -30,9 +30,21 @@ def search(run: Run, rounds: int = 50) -> None:
         picks = rng.integers(len(climbers), size=batch)
         distances = np.linalg.norm(climbers.X[:, None] - climbers.X, axis=2)
         mates = distances.argsort(axis=1)[picks, rng.integers(min(6, len(climbers)), size=batch)]
-        reach = 0.03 * (problem.xu - problem.xl) * _sizes(run, climbers.X[picks])[:, None].clip(0.01, 1) ** 0.5
-        trials = mutants(climbers.X[picks], climbers.X[mates], reach, 2.5, rng)
+        parents = climbers.X[picks]
+        scale = _sizes(run, parents)[:, None].clip(0.01, 1) ** 0.5
+        reach = 0.03 * (problem.xu - problem.xl) * scale
+        strides = rng.random((batch, 1)) < 0.6 * scale * (problem.n_var > 2)
+        trials = np.where(strides, _strides(parents, reach, rng), mutants(parents, climbers.X[mates], reach, 2.5, rng))
         climbers += run.score(trials.clip(problem.xl, problem.xu))
+
+
+def _strides(parents: Array, reach: Array, rng: np.random.Generator) -> Array:
+    """Move a pair of variables by one amount. A ridge where two burns match runs that way, past many small summits."""
+    count, size = parents.shape
+    is_moved = np.arange(size) // 2 == rng.integers((size + 1) // 2, size=(count, 1))
+    length = reach.mean(axis=1, keepdims=True) * rng.normal(size=(count, 1)) * 10 ** rng.uniform(-1, 0.3, (count, 1))
+    trials: Array = mutants(parents, parents, reach / 10, 1.5, rng) + is_moved * length
+    return trials
 
 
 def _sizes(run: Run, X: Array) -> Array:

@@ -105,7 +105,8 @@ class AuroralCoverage(OrbitProblem):
             inequalities=["least altitude (km)"],
         )
         # Closed forms make a row about twenty times cheaper than integration does.
-        self.effort = (8_000, 22_000, 45_000, 68_000)[min(len(self.burns), 4) - 1] * (1 if self.j2 or self.epoch else 5)
+        efforts = (8_000, 22_000, 50_000, 90_000) if self.j2 or self.epoch else (40_000, 110_000, 225_000, 340_000)
+        self.effort = efforts[min(len(self.burns), 4) - 1]
         self._notes = list(self._reach_notes(states))
         for note in self._notes:
             warnings.warn(note, stacklevel=2)
