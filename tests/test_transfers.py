@@ -44,7 +44,7 @@ def test_seeds_agree_on_a_long_plane_change():
     # Most descents from the impulsive transfer end in a basin that costs 0.3% more.
     problem = FiniteThrustTransfer(radius_ratio=1.1, inclination_deg=5, acceleration=0.031, objectives="fuel")
     solutions = [solve(problem, seed=seed) for seed in (1, 2)]
-    assert solutions[0].F == pytest.approx(solutions[1].F, abs=1e-5)
+    assert_allclose(solutions[0].F, solutions[1].F, atol=1e-5, rtol=0)
     assert solutions[0].F[0, 0] < 0.998 * solve(problem, seed=1, starts=1).F[0, 0]
     assert reflown_error(problem, solutions[0].X[0]) < 1e-8
     assert "several optima" in solutions[0].notes[0]
