@@ -56,7 +56,10 @@ def started(folder):
         "--workers",
         "2",
     ]
+    # A shell's background job ignores Ctrl-C, and the child would inherit that.
+    previous = signal.signal(signal.SIGINT, signal.default_int_handler)
     process = psutil.Popen(words, cwd=folder, stderr=subprocess.PIPE, stdout=subprocess.DEVNULL, start_new_session=True)
+    signal.signal(signal.SIGINT, previous)
     while len(list(folder.glob("out/runs/*.json"))) < 2 and process.poll() is None:
         time.sleep(0.02)
     return process
