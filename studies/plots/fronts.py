@@ -50,6 +50,8 @@ def fronts(
                     ax=ax,
                     legend=False,
                 )
+            else:  # The legend is drawn from one panel, which may lack this series.
+                ax.scatter([], [], color=colour, linewidth=0, label=level)
             if limit:
                 ax.axvline(series[limit].iloc[0], color=colour, linestyle="--", linewidth=1)
             for marker, points in zip("os^D", (marked or {}).values(), strict=False):
