@@ -4,7 +4,6 @@ from collections.abc import Mapping, Sequence
 from typing import Any
 
 import pandas as pd
-import seaborn as sns
 from matplotlib.collections import PathCollection
 from matplotlib.figure import Figure
 
@@ -38,20 +37,10 @@ def fronts(
             series = rows[rows[hue] == level] if hue else rows
             if lines:
                 ax.plot(series[x], series[y], color=colour, label=level, marker="o" if len(series) < 15 else None)
-            elif len(series):
-                sns.scatterplot(
-                    series,
-                    x=x,
-                    y=y,
-                    color=colour,
-                    s=13 if len(series) > 5 else 60,
-                    linewidth=0,
-                    label=level,
-                    ax=ax,
-                    legend=False,
+            else:  # Even an empty series is drawn, since one panel supplies the whole legend.
+                ax.scatter(
+                    series[x], series[y], color=colour, s=13 if len(series) > 5 else 60, linewidth=0, label=level
                 )
-            else:  # The legend is drawn from one panel, which may lack this series.
-                ax.scatter([], [], color=colour, linewidth=0, label=level)
             if limit:
                 ax.axvline(series[limit].iloc[0], color=colour, linestyle="--", linewidth=1)
             for marker, points in zip("os^D", (marked or {}).values(), strict=False):
