@@ -4,29 +4,15 @@ from datetime import UTC, datetime, timedelta
 from pathlib import Path
 
 import numpy as np
-from pymoo.core.problem import Problem
 
 from orbitproblems import checks
-from orbitproblems.adapters.files import to_csv, write_atomically
 from orbitproblems.adapters.solution import Solution
 from orbitproblems.arrays import Array
-from orbitproblems.satellites import utc
-from orbitproblems.trajectory import Arc, Trajectory
+from orbitproblems.formats.epochs import utc
+from orbitproblems.formats.files import to_csv, write_atomically
+from orbitproblems.trajectory import Arc, Trajectory, smooth_trajectory
 
 _DEFAULT_EPOCH = "2000-01-01T12:00:00"
-_SAMPLES, _MOST_STEP_RAD = 200, 0.05
-
-
-def smooth_trajectory(problem: Problem, x: Array) -> Trajectory:
-    """Sampled finely enough to draw or to interpolate, however many revolutions an arc makes."""
-    trajectory: Trajectory = problem.trajectory(x, _SAMPLES)
-    steps = [
-        np.diff(arc.time) * np.linalg.norm(arc.state[1:, 3:], axis=1) / np.linalg.norm(arc.state[1:, :3], axis=1)
-        for flight in (trajectory, *trajectory.companions)
-        for arc in flight.arcs
-    ]
-    refinement = min(np.max(steps) / _MOST_STEP_RAD, 500)
-    return problem.trajectory(x, int(_SAMPLES * refinement)) if refinement > 1 else trajectory
 
 
 def export(
@@ -53,7 +39,7 @@ def export(
     if Path(path).exists() and not overwrite:
         raise FileExistsError(f"{path} exists. Choose another --out, or add --overwrite.")
     try:
-        trajectory = smooth_trajectory(solution.problem, solution.X[point])
+        trajectory = smooth_trajectory(solution.problem.trajectory, solution.X[point])
     except (NotImplementedError, AttributeError):
         raise ValueError(f"{type(solution.problem).__name__} has no trajectory to export. See front.csv.") from None
     flights = dict(enumerate((trajectory, *trajectory.companions), start=1))

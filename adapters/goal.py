@@ -8,8 +8,8 @@ import numpy as np
 from pymoo.core.problem import Problem
 
 from orbitproblems.adapters.run import Run
-from orbitproblems.adapters.scores import Scores
 from orbitproblems.arrays import Array
+from orbitproblems.scores import Scores
 
 
 @dataclass(frozen=True)

@@ -6,10 +6,10 @@ from contextlib import contextmanager
 
 
 @contextmanager
-def progress_bar(label: str, total: float | None, shown: bool = True) -> Iterator[Callable[[float], None]]:
-    """Yields a function that takes the amount done so far."""
+def progress_bar(label: str, total: float | None, shown: bool = True) -> Iterator[Callable[..., None]]:
+    """Yields a function that takes the amount done so far, and optionally the name of the stage."""
     if not (shown and sys.stderr.isatty()):
-        yield lambda done: None
+        yield lambda done, stage="": None
         return
     from rich.console import Console
     from rich.progress import BarColumn, MofNCompleteColumn, Progress, TextColumn, TimeElapsedColumn
@@ -17,4 +17,8 @@ def progress_bar(label: str, total: float | None, shown: bool = True) -> Iterato
     columns = (TextColumn("{task.description}", markup=False), BarColumn(), MofNCompleteColumn(), TimeElapsedColumn())
     with Progress(*columns, console=Console(stderr=True), transient=True) as bar:
         task = bar.add_task(label, total=total)
-        yield lambda done: bar.update(task, completed=done)
+
+        def show(done: float, stage: str = "") -> None:
+            bar.update(task, completed=done, description=f"{stage}; {label}" if stage else label)
+
+        yield show

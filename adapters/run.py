@@ -10,12 +10,11 @@ from functools import partial
 from typing import TypeVar
 
 import numpy as np
-from pymoo.core.problem import Problem
 
-from orbitproblems.adapters import hooks
-from orbitproblems.adapters.scores import EQUALITY_TOLERANCE, Scores, normalised, spread
 from orbitproblems.arrays import Array
 from orbitproblems.dynamics.work import tally
+from orbitproblems.problem import OrbitProblem
+from orbitproblems.scores import EQUALITY_TOLERANCE, Scores, normalised, spread
 
 DEFAULT_EVALUATIONS = 10_000  # for algorithms that would never end by themselves
 
@@ -47,10 +46,10 @@ class Checkpoint:
 class Run:
     def __init__(
         self,
-        problem: Problem,
+        problem: OrbitProblem,
         seed: int,
         budget: float = math.inf,
-        on_progress: Callable[[int], None] | None = None,
+        on_progress: Callable[[float, str], None] | None = None,
         pool: Executor | None = None,
     ) -> None:
         self.problem, self.pool = problem, pool
@@ -62,6 +61,7 @@ class Run:
         self.best = Scores.none(problem)
         self.checkpoints: list[Checkpoint] = []
         self._on_progress, self._row_time_s = on_progress, 0.0
+        self._stage = ""
 
     @property
     def remaining(self) -> float:
@@ -73,6 +73,12 @@ class Run:
 
     def draw_seed(self) -> int:
         return int(self.rng.integers(1, 2**31 - 1))  # CMA-ES takes 0 to mean "the clock".
+
+    def first_guesses(self, count: int) -> Array:
+        """The problem's own guesses, topped up to `count` with random rows."""
+        problem = self.problem
+        own = problem.first_guesses(count, self.rng)
+        return np.vstack([own, self.rng.uniform(problem.xl, problem.xu, (max(count - len(own), 0), problem.n_var))])
 
     @contextmanager
     def allowance(self, evaluations: float) -> Iterator[None]:
@@ -89,7 +95,11 @@ class Run:
         """Count evaluations made elsewhere, such as on a smooth form."""
         self.evaluations += evaluations
         if self._on_progress:
-            self._on_progress(self.evaluations)
+            self._on_progress(self.evaluations, self._stage)
+
+    def announce(self, stage: str) -> None:
+        self._stage = stage
+        self.charge(0)
 
     def score(self, X: Array) -> Scores:
         """Evaluate, count and remember rows. If not all fit the budget, those that do are kept."""
@@ -124,7 +134,7 @@ class Run:
 
     def remember(self, scores: Scores) -> None:
         self.best = (self.best + scores).best(self.equality_tolerance)
-        capacity = _ARCHIVE_FRONTS * hooks.front_size(self.problem)
+        capacity = _ARCHIVE_FRONTS * self.problem.front_size
         if len(self.best) > capacity:
             self.best = self.thinned(capacity // 2)
         if not self.checkpoints or self.evaluations >= _CHECKPOINT_GROWTH * self.checkpoints[-1].evaluations:
@@ -132,17 +142,21 @@ class Run:
 
     def spaced(self, F: Array) -> Array:
         """A front in the unit box, on the scale where its points should be evenly spread."""
-        return normalised(np.log(F) if hooks.is_log_spaced(self.problem) and (F > 0).all() else F)
+        return normalised(np.log(F) if self.problem.is_log_spaced and (F > 0).all() else F)
 
     def thinned(self, size: int) -> Scores:
         """At most `size` of the best rows, evenly spread."""
-        return self.best if len(self.best) <= size else self.best[spread(self.spaced(self.best.F), size)]
+        return self.best if len(self.best) <= size else self._spread(size)
 
     def distinct(self, size: int) -> Scores:
         """As `thinned`, less rows that all but repeat another, as descents to one optimum do."""
         if len(self.best) < 3:
             return self.best
-        return self.best[spread(self.spaced(self.best.F), min(size, len(self.best)), least_gap=0.05 / size)]
+        return self._spread(min(size, len(self.best)), least_gap=0.05 / size)
+
+    def _spread(self, size: int, least_gap: float = 0.0) -> Scores:
+        F = self.best.F
+        return self.best[spread(self.spaced(F), size, least_gap, first=self.problem.corners(F).tolist())]
 
     def checkpoint(self) -> None:
         if len(self.best):

@@ -13,12 +13,12 @@ import numpy as np
 from pymoo.core.problem import Problem
 
 import orbitproblems
-from orbitproblems.adapters import hooks
-from orbitproblems.adapters.files import decode, encode, to_csv, write_atomically
+from orbitproblems.adapters.plain import original
 from orbitproblems.adapters.run import Run
-from orbitproblems.adapters.scores import Scores
 from orbitproblems.arrays import Array
+from orbitproblems.formats.files import decode, encode, to_csv, write_atomically
 from orbitproblems.registry import get_problem, name_of
+from orbitproblems.scores import Scores
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -59,12 +59,13 @@ class Solution:
     @classmethod
     def of(cls, run: Run, best: Scores, algorithm: str, seed: int, settings: dict[str, Any]) -> "Solution":
         problem = run.problem
-        objectives, name = hooks.objective_names(problem), name_of(problem)
+        given = original(problem)
+        objectives, name = list(problem.objective_names), name_of(given)
         columns = (
-            problem.summaries(best.X) if hasattr(problem, "summaries") else dict(zip(objectives, best.F.T, strict=True))
+            problem.summaries(best.X) if hasattr(given, "summaries") else dict(zip(objectives, best.F.T, strict=True))
         )
         table = {key: np.asarray(column, dtype=float).tolist() for key, column in columns.items()}
-        notes = problem.notes(columns) if hasattr(problem, "summaries") else []
+        notes = problem.notes(columns) if hasattr(given, "summaries") else []
         points = [point for point in run.checkpoints if point.violation < np.inf]
         history: dict[str, list[float | None]] = {
             "evaluations": [point.evaluations for point in points],
@@ -74,15 +75,15 @@ class Solution:
             history[objective] = [None if point.violation else float(point.F[:, k].min()) for point in points]
         about = {
             "name": name,
-            "class": type(problem).__name__,
-            "arguments": encode(getattr(problem, "arguments", None)) if name else None,
-            "variables": hooks.variable_names(problem),
+            "class": type(given).__name__,
+            "arguments": encode(getattr(given, "arguments", None)) if name else None,
+            "variables": list(problem.variable_names),
             "objectives": objectives,
         }
         work = run.evaluations, run.polish_evaluations, run.arcs
         versions = dict(library_versions())
         return cls(
-            best.X, best.F, algorithm, seed, encode(settings), *work, versions, notes, about, table, history, problem
+            best.X, best.F, algorithm, seed, encode(settings), *work, versions, notes, about, table, history, given
         )
 
     def __len__(self) -> int:

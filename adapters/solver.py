@@ -11,17 +11,17 @@ import numpy as np
 from pymoo.core.problem import Problem
 
 from orbitproblems import checks
-from orbitproblems.adapters import hooks
-from orbitproblems.adapters.algorithms import Search, prepare
-from orbitproblems.adapters.descent import METHODS
-from orbitproblems.adapters.polishing import polish_run
+from orbitproblems.adapters.algorithms.names import Search, prepare
+from orbitproblems.adapters.plain import original, with_hooks
+from orbitproblems.adapters.polishing.descent import METHODS
+from orbitproblems.adapters.polishing.polish import polish_run
 from orbitproblems.adapters.progress import progress_bar
 from orbitproblems.adapters.run import Run
-from orbitproblems.adapters.scores import Scores
 from orbitproblems.adapters.solution import Solution
 from orbitproblems.adapters.workers import one_blas_thread, process_pool, worker_count
 from orbitproblems.dynamics.work import tally
 from orbitproblems.problem import UNFLYABLE, OrbitProblem
+from orbitproblems.scores import Scores
 
 _SEARCH_SHARE = 0.75  # of a budget; polishing gets the rest
 
@@ -48,7 +48,7 @@ def solve(
     "ipopt" or False. The same `seed` gives the same solution; without one, a seed is drawn and recorded.
     `workers` processes share descents and costly batches, without changing the result.
     """
-    hooks.require_box(problem)
+    problem = with_hooks(problem)
     seed = fresh_seed() if seed is None else checks.integer("seed", seed)
     if evaluations is not None:
         evaluations = checks.integer("evaluations", evaluations, at_least=1)
@@ -80,12 +80,12 @@ def polishing_method(polish: object) -> str | None:
 
 
 def search_and_polish(
-    problem: Problem,
+    problem: OrbitProblem,
     search: Search,
     seed: int,
     budget: float,
     method: str | None,
-    on_progress: Callable[[int], None] | None = None,
+    on_progress: Callable[[float, str], None] | None = None,
     pool: Executor | None = None,
 ) -> Run:
     run, arcs_before = Run(problem, seed, budget, on_progress, pool), tally.arcs
@@ -95,7 +95,7 @@ def search_and_polish(
         searched = run.evaluations
         if method and len(run.best):
             polish_run(run, method)
-    run.best = run.distinct(hooks.front_size(problem))
+    run.best = run.distinct(problem.front_size)
     run.checkpoint()
     run.polish_evaluations, run.arcs = run.evaluations - searched, tally.arcs - arcs_before
     return run
@@ -107,17 +107,18 @@ def verified(run: Run) -> Scores:
     advice = "Allow more evaluations, try another algorithm with polishing, or ease that limit."
     if len(run.best) == 0:
         raise InfeasibleError("The budget ended before any row was scored. Allow more evaluations.")
-    best = Scores.of(problem, run.best.X).best()
+    rows = problem.finish(run.best.X) if run.violation == 0 else run.best.X
+    if len(rows) == 0:
+        raise InfeasibleError(f"None of the {len(run.best)} designs found could be flown to its end. Try another seed.")
+    best = Scores.of(problem, rows).best()
     failure = f"No feasible design was found in {run.evaluations:,} evaluations"
     excess = best.excess()[0]
-    unflyable = isinstance(problem, OrbitProblem) and (best.F >= UNFLYABLE).all() and not 0 < excess.sum() < UNFLYABLE
+    unflyable = original(problem) is problem and (best.F >= UNFLYABLE).all() and not 0 < excess.sum() < UNFLYABLE
     if unflyable or np.isinf(best.violation()[0]):
         raise InfeasibleError(f"{failure}: none could be flown. Allow more evaluations, or check the problem.")
     if excess.any():
         worst = int(excess.argmax())
+        name = [*problem.inequality_names, *problem.equality_names][worst]
         miss = np.abs(np.hstack([best.G, best.H])[0, worst])
-        raise InfeasibleError(
-            f"{failure}. The nearest misses the constraint '{hooks.constraint_names(problem)[worst]}' "
-            f"by {miss:.3g}. {advice}"
-        )
+        raise InfeasibleError(f"{failure}. The nearest misses the constraint '{name}' by {miss:.3g}. {advice}")
     return best

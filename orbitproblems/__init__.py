@@ -5,19 +5,21 @@ import pkgutil
 # In a checkout, `adapters` and `studies` lie beside this folder, and are found in the installed copy.
 __path__ = pkgutil.extend_path(__path__, __name__)
 
+from orbitproblems import moved
 from orbitproblems.dynamics.equations import Equations, Event
 from orbitproblems.dynamics.propagator import Propagator
-from orbitproblems.periodic import PeriodicOrbit, orbit_family, periodic_orbit
+from orbitproblems.elements import OrbitalElements
 from orbitproblems.problem import UNFLYABLE, OrbitProblem, SmoothForm
-from orbitproblems.problems.auroral_coverage import AuroralCoverage
-from orbitproblems.problems.cislunar import CislunarTransfer
-from orbitproblems.problems.finite_thrust import FiniteThrustTransfer
-from orbitproblems.problems.lyapunov import LyapunovOrbit
-from orbitproblems.problems.spacecraft import SpacecraftTransfer
 from orbitproblems.registry import get_problem, problem_names
-from orbitproblems.satellites import OrbitalElements
-from orbitproblems.three_body import ThreeBodySystem
+from orbitproblems.scenarios.aurora.problem import AuroralCoverage
+from orbitproblems.scenarios.cislunar.problem import CislunarTransfer
+from orbitproblems.scenarios.lyapunov.problem import LyapunovOrbit
+from orbitproblems.scenarios.two_burn.problem import FiniteThrustTransfer, SpacecraftTransfer
+from orbitproblems.three_body.periodic import PeriodicOrbit, orbit_family, periodic_orbit
+from orbitproblems.three_body.system import ThreeBodySystem
 from orbitproblems.trajectory import Arc, Trajectory
+
+moved.keep_old_names()
 
 __version__ = "0.1.0"
 

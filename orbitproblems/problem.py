@@ -1,17 +1,21 @@
 """The base class of every scenario, and the hooks through which solvers learn what it offers."""
 
+import copy
 import inspect
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass
-from typing import Any, ClassVar
+from typing import TYPE_CHECKING, Any, ClassVar, Self
 
 import numpy as np
 from numpy.typing import ArrayLike
 from pymoo.core.problem import Problem
 
-from orbitproblems import checks
-from orbitproblems.arrays import Array
-from orbitproblems.trajectory import Trajectory
+from orbitproblems import checks, pickling
+from orbitproblems.arrays import Array, Indices
+from orbitproblems.trajectory import Trajectory, smooth_trajectory
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
 
 # Above every real objective. A row that cannot be flown scores this much or more.
 UNFLYABLE = 1e9
@@ -45,11 +49,15 @@ class OrbitProblem(Problem):  # type: ignore[misc]
 
     #: Each objective on offer, with the `summary` figure that shows it.
     offered_objectives: ClassVar[Mapping[str, str]] = {}
+    #: Those of them whose figure is better when larger, and whose F is its negative.
+    maximised_objectives: ClassVar[Sequence[str]] = ()
     #: Whether `score` can return dF, dG and dH.
     has_gradients: bool = False
     #: Whether the objectives have kinks or steps, which rule out polishing by gradients.
     is_kinked: bool = False
-    #: The search that `solve` runs for "auto": the name of a module in `orbitproblems.adapters.recipes`.
+    #: A search of the problem's own for "auto": a method `search(self, run, **counts)`, where `run` is a `Search`.
+    search: Callable[..., None] | None = None
+    #: Without one, the general search that "auto" runs: the name of a module in `orbitproblems.adapters.recipes`.
     recipe: str = "evolve"
     #: How many evaluations a recipe that has no natural end should make, when `solve` is given no budget.
     effort: int = 10_000
@@ -104,6 +112,15 @@ class OrbitProblem(Problem):  # type: ignore[misc]
         """The flight of one row, with `samples` points on each arc."""
         raise NotImplementedError(f"{type(self).__name__} does not define trajectory(x).")
 
+    def figures(self, x: ArrayLike) -> dict[str, "Figure"]:
+        """Pictures of one row, by name. Unless overridden, those that its trajectory gives."""
+        from orbitproblems.plots.flights import flight_figures
+
+        try:
+            return flight_figures(smooth_trajectory(self.trajectory, self.row(x)))
+        except NotImplementedError:
+            return {}
+
     def notes(self, table: Mapping[str, Array]) -> list[str]:
         """What a user should know of a result with these `summaries`. It becomes `Solution.notes`."""
         return []
@@ -119,6 +136,19 @@ class OrbitProblem(Problem):  # type: ignore[misc]
     def refine(self, X: Array) -> Array | None:
         """Rows improved by a method of the problem's own, which then stands in for general polishing."""
         return None
+
+    def finish(self, X: Array) -> Array:
+        """Feasible rows as `solve` should return them: holding their whole flight, less any that cannot be flown."""
+        return X
+
+    def corners(self, F: Array) -> Indices:
+        """The rows of a sorted front that thinning must keep, such as a staircase's corners, the most vital first."""
+        return np.empty(0, dtype=np.intp)
+
+    @property
+    def ridge_directions(self) -> Array:
+        """(k, n_var) directions in which the objectives' ridges run, for the "ridges" recipe to stride along."""
+        return np.empty((0, self.n_var))
 
     @property
     def objective_names(self) -> tuple[str, ...]:
@@ -150,6 +180,23 @@ class OrbitProblem(Problem):  # type: ignore[misc]
                 f"{type(self).__name__}(**problem.arguments | {{{name!r}: ...}})."
             )
         super().__setattr__(name, value)
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return pickling.reduced(self, dict(self.__getstate__()))
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        pickling.restore(self, state)
+
+    # Copies keep what the constructor derived, since pymoo and pygmo make many.
+    def __copy__(self) -> Self:
+        twin = object.__new__(type(self))
+        vars(twin).update(self.__getstate__())
+        return twin
+
+    def __deepcopy__(self, memo: dict[int, Any]) -> Self:
+        twin = memo[id(self)] = object.__new__(type(self))
+        vars(twin).update(copy.deepcopy(self.__getstate__(), memo))
+        return twin
 
     def __repr__(self) -> str:
         return f"{type(self).__name__}({', '.join(f'{k}={v!r}' for k, v in self.arguments.items())})"

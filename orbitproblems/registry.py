@@ -11,13 +11,15 @@ from pymoo.core.problem import Problem
 
 from orbitproblems import checks
 
+# Each name's folder under `scenarios`, and the class in its `problem.py`.
 _BUILT_IN = {
-    "finite-thrust": "finite_thrust:FiniteThrustTransfer",
-    "spacecraft-transfer": "spacecraft:SpacecraftTransfer",
-    "auroral-coverage": "auroral_coverage:AuroralCoverage",
-    "lyapunov-orbit": "lyapunov:LyapunovOrbit",
-    "cislunar-transfer": "cislunar:CislunarTransfer",
+    "finite-thrust": ("two_burn", "FiniteThrustTransfer"),
+    "spacecraft-transfer": ("two_burn", "SpacecraftTransfer"),
+    "auroral-coverage": ("aurora", "AuroralCoverage"),
+    "lyapunov-orbit": ("lyapunov", "LyapunovOrbit"),
+    "cislunar-transfer": ("cislunar", "CislunarTransfer"),
 }
+_PATHS = {name: f"orbitproblems.scenarios.{folder}.problem:{cls}" for name, (folder, cls) in _BUILT_IN.items()}
 
 
 def load_plugins(group: str, taken: Collection[str]) -> dict[str, Any]:
@@ -44,18 +46,20 @@ def problem_names() -> list[str]:
 def problem_class(name: str) -> Callable[..., Problem]:
     factories: dict[str, Callable[..., Problem]]
     if isinstance(name, str) and name in _BUILT_IN:
-        factories = {name: pkgutil.resolve_name(f"orbitproblems.problems.{_BUILT_IN[name]}")}
+        factories = {name: pkgutil.resolve_name(_PATHS[name])}
     else:
         factories = load_plugins("orbitproblems.problems", _BUILT_IN)
     return factories[checks.choice("problem", name, [*_BUILT_IN, *factories])]
 
 
+def built_in_name(cls: type) -> str | None:
+    return next((name for name, path in _PATHS.items() if path == f"{cls.__module__}:{cls.__name__}"), None)
+
+
 def name_of(problem: Problem) -> str | None:
     """The name under which the problem's class is registered, if it is."""
-    path = f"{type(problem).__module__}:{type(problem).__name__}"
-    for name, place in _BUILT_IN.items():
-        if path == f"orbitproblems.problems.{place}":
-            return name
+    if name := built_in_name(type(problem)):
+        return name
     plugins = load_plugins("orbitproblems.problems", _BUILT_IN)
     return next((name for name, plugin in plugins.items() if plugin is type(problem)), None)
 

@@ -1,5 +1,6 @@
 """Evaluated rows of any pymoo problem, and which of them are worth keeping."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any
 
@@ -66,18 +67,18 @@ def normalised(F: Array) -> Array:
     return scaled
 
 
-def spread(F: Array, size: int, least_gap: float = 0.0) -> Indices:
-    """`size` rows in their order: the best in each objective, then always the farthest from those taken.
+def spread(F: Array, size: int, least_gap: float = 0.0, first: Sequence[int] = ()) -> Indices:
+    """`size` rows in their order: the best in each objective, those listed `first`, then always the farthest.
 
     It stops short when no row is `least_gap` from those taken, in the unit box.
     """
     points = np.ascontiguousarray(normalised(F).T)
-    extremes = list(dict.fromkeys(F.argmin(axis=0).tolist()))
+    musts = list(dict.fromkeys([*F.argmin(axis=0).tolist(), *first]))
     distance = np.full(len(F), np.inf)
     taken = []
     for i in range(size):
-        row = extremes[i] if i < len(extremes) else int(distance.argmax())
-        if i >= len(extremes) and distance[row] < least_gap**2:
+        row = musts[i] if i < len(musts) else int(distance.argmax())
+        if i >= len(musts) and distance[row] < least_gap**2:
             break
         taken.append(row)
         distance = np.minimum(distance, ((points - points[:, row, None]) ** 2).sum(axis=0))

@@ -1,9 +1,14 @@
 """A flown design as plain arrays: all that plots and exports read."""
 
+from collections.abc import Callable
 from dataclasses import dataclass, field
 from typing import Literal
 
+import numpy as np
+
 from orbitproblems.arrays import Array
+
+_SAMPLES, _MOST_STEP_RAD, _MOST_REFINEMENT = 200, 0.05, 500
 
 
 @dataclass(frozen=True, eq=False)
@@ -14,6 +19,7 @@ class Arc:
     time: Array  # (samples,)
     state: Array  # (samples, 6): Cartesian position and velocity
     thrust: Array  # (samples, 3): acceleration
+    mass_kg: Array | None = None  # (samples,), where the problem knows the mass
 
 
 @dataclass(frozen=True, eq=False)
@@ -33,3 +39,20 @@ class Trajectory:
     axes: str | None = None  # CCSDS name of the axes, such as "TEME", where the problem fixes them
     epoch: str | None = None  # UTC at time 0 in ISO 8601, where the problem fixes it
     companions: tuple["Trajectory", ...] = ()
+    name: str | None = None  # the spacecraft's, where it has one
+
+
+def smooth_trajectory(fly: Callable[[Array, int], Trajectory], x: Array) -> Trajectory:
+    """`fly(x, samples)`, sampled finely enough to draw or to interpolate, however many revolutions an arc makes."""
+    trajectory = fly(x, _SAMPLES)
+    flights = (trajectory, *trajectory.companions)
+    widest_step_rad = max(_steps_rad(arc).max() for flight in flights for arc in flight.arcs)
+    refinement = min(widest_step_rad / _MOST_STEP_RAD, _MOST_REFINEMENT)
+    return fly(x, int(_SAMPLES * refinement)) if refinement > 1 else trajectory
+
+
+def _steps_rad(arc: Arc) -> Array:
+    """About how far the spacecraft turns around the origin from each sample to the next."""
+    radius, speed = np.linalg.norm(arc.state[1:, :3], axis=1), np.linalg.norm(arc.state[1:, 3:], axis=1)
+    steps: Array = np.diff(arc.time) * speed / radius
+    return steps

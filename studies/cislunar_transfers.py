@@ -4,11 +4,10 @@ from pathlib import Path
 from typing import Any
 
 from orbitproblems import CislunarTransfer, ThreeBodySystem, periodic_orbit
+from orbitproblems.plots.fronts import fronts
 from orbitproblems.studies.cases import solve_all, stacked
 from orbitproblems.studies.cli import run_script
-from orbitproblems.studies.plots.fronts import fronts
-from orbitproblems.studies.plots.three_body import cislunar
-from orbitproblems.studies.report import Report
+from orbitproblems.studies.reports.report import Report
 from orbitproblems.studies.thesis_tables import OSTMAN, OSTMAN_CONNECTION
 
 # The thesis calls its spheres 0.5 m and 1 m, but its range law takes those for radii.
@@ -71,7 +70,7 @@ def main(
     for name, solution in solutions.items():
         cheapest = solution.table.iloc[0]
         heading = f"{name}: {cheapest.delta_v_m_s:.5g} m/s in {cheapest.time_of_flight_days:.1f} days"
-        report.figure(name, cislunar(cases[name], solution.X[0]), heading)
+        report.figure(name, cases[name].figures(solution.X[0])["trajectory"], heading)
     print(f"Report: {report.write()}")
 
 

@@ -7,11 +7,10 @@ import pandas as pd
 
 from orbitproblems import AuroralCoverage
 from orbitproblems.adapters import Solution
+from orbitproblems.plots.fronts import fronts, three_objective_front
 from orbitproblems.studies.cases import solve_all
 from orbitproblems.studies.cli import run_script
-from orbitproblems.studies.plots.flights import latitudes
-from orbitproblems.studies.plots.fronts import fronts, three_objective_front
-from orbitproblems.studies.report import Report
+from orbitproblems.studies.reports.report import Report
 from orbitproblems.studies.thesis_tables import OJEDA_ROMERO
 
 BURNS = {"four": (1, 2, 1, 2), "two": (1, 2), "one-sat1": (1,), "one-sat2": (2,)}
@@ -74,7 +73,7 @@ def main(
     )
     report.table("three_objectives", table)
 
-    figure = latitudes(problems["two-two-body"], solutions["two-two-body"].X[-1])
+    figure = problems["two-two-body"].figures(solutions["two-two-body"].X[-1])["latitudes"]
     report.figure("latitudes", figure, "The best two-burn design", "The whole mission, and its last events.")
     print(f"Report: {report.write()}")
 

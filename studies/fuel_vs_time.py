@@ -3,11 +3,11 @@
 from pathlib import Path
 
 from orbitproblems import FiniteThrustTransfer, SpacecraftTransfer
+from orbitproblems.plots.flights import steering, transfer
+from orbitproblems.plots.fronts import fronts
 from orbitproblems.studies.cases import solve_all, stacked
 from orbitproblems.studies.cli import run_script
-from orbitproblems.studies.plots.flights import steering, transfer
-from orbitproblems.studies.plots.fronts import fronts
-from orbitproblems.studies.report import Report
+from orbitproblems.studies.reports.report import Report
 
 RADIUS_RATIOS = range(2, 11)
 LEO_TO_GEO = SpacecraftTransfer(

@@ -5,10 +5,10 @@ from pathlib import Path
 import pandas as pd
 
 from orbitproblems import orbit_family, periodic_orbit
+from orbitproblems.plots import three_body
+from orbitproblems.plots.fronts import fronts
 from orbitproblems.studies.cli import run_script
-from orbitproblems.studies.plots import three_body
-from orbitproblems.studies.plots.fronts import fronts
-from orbitproblems.studies.report import Report
+from orbitproblems.studies.reports.report import Report
 from orbitproblems.studies.thesis_tables import CALDWELL, CALDWELL_MU
 
 # Ranges of the Jacobi constant. None takes the whole family.

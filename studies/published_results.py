@@ -13,13 +13,13 @@ from pymoo.optimize import minimize
 
 from orbitproblems import AuroralCoverage, FiniteThrustTransfer, LyapunovOrbit, periodic_orbit
 from orbitproblems.adapters import PontaniPSO, solve
+from orbitproblems.plots.fronts import fronts
 from orbitproblems.studies import cislunar_transfers
 from orbitproblems.studies import thesis_tables as theses
 from orbitproblems.studies.cases import run_all, solve_all
 from orbitproblems.studies.cli import run_script
 from orbitproblems.studies.periodic_orbits import caldwell_table
-from orbitproblems.studies.plots.fronts import fronts
-from orbitproblems.studies.report import Report
+from orbitproblems.studies.reports.report import Report
 
 # The theses' code draws one random number for the whole swarm.
 AS_IN_THE_THESES = {"draws": "iteration", "rehydration": 0.0}

@@ -8,9 +8,9 @@ from typing import Any
 import numpy as np
 from pymoo.core.algorithm import Algorithm
 
+from orbitproblems.adapters.algorithms.pso import PontaniPSO
+from orbitproblems.adapters.algorithms.pygmo_problem import to_pygmo
 from orbitproblems.adapters.goal import Goal, Posed, sweep
-from orbitproblems.adapters.pso import PontaniPSO
-from orbitproblems.adapters.pygmo_problem import to_pygmo
 from orbitproblems.adapters.run import DEFAULT_EVALUATIONS, Run
 
 _SWEEP_LEVELS = 8

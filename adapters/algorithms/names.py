@@ -13,10 +13,10 @@ from pymoo.core.algorithm import Algorithm
 from pymoo.core.problem import Problem
 
 from orbitproblems import checks
-from orbitproblems.adapters import hooks
-from orbitproblems.adapters.drivers import PygmoDriver, PymooDriver
+from orbitproblems.adapters.algorithms.drivers import PygmoDriver, PymooDriver
 from orbitproblems.adapters.run import Run
 from orbitproblems.arrays import Array
+from orbitproblems.problem import OrbitProblem
 from orbitproblems.registry import load_plugins
 
 Search = Callable[[Run], None]
@@ -45,7 +45,7 @@ _PYMOO = {
     "pso": "pymoo.algorithms.soo.nonconvex.pso:PSO",
     "de": "pymoo.algorithms.soo.nonconvex.de:DE",
     "cmaes": "pymoo.algorithms.soo.nonconvex.cmaes:CMAES",
-    "pontani-pso": "orbitproblems.adapters.pso:PontaniPSO",
+    "pontani-pso": "orbitproblems.adapters.algorithms.pso:PontaniPSO",
 }
 _PYGMO = {
     "pygmo-nsga2": "nsga2",
@@ -69,7 +69,7 @@ def algorithm_names() -> list[str]:
     return [*DESCRIPTIONS, *load_plugins("orbitproblems.algorithms", DESCRIPTIONS)]
 
 
-def prepare(problem: Problem, algorithm: Any, options: Mapping[str, Any]) -> Search:
+def prepare(problem: OrbitProblem, algorithm: Any, options: Mapping[str, Any]) -> Search:
     """The search that `algorithm` makes on `problem`. Whatever cannot work is refused here, before it starts."""
     if not isinstance(algorithm, str):
         if options:
@@ -93,7 +93,7 @@ def prepare(problem: Problem, algorithm: Any, options: Mapping[str, Any]) -> Sea
     return _recipe(algorithm, problem, options)
 
 
-def _drive(algorithm: Any, problem: Problem) -> Search:
+def _drive(algorithm: Any, problem: OrbitProblem) -> Search:
     if isinstance(algorithm, Algorithm):
         return PymooDriver(algorithm)
     if not isinstance(algorithm, type) and (hasattr(algorithm, "evolve") or "pygmo" in type(algorithm).__module__):
@@ -125,7 +125,7 @@ def _keywords(factory: Callable[..., Any]) -> list[str] | None:
     return names if chain else None
 
 
-def _pymoo(name: str, problem: Problem, options: Mapping[str, Any]) -> Search:
+def _pymoo(name: str, problem: OrbitProblem, options: Mapping[str, Any]) -> Search:
     cls = pkgutil.resolve_name(_PYMOO[name])
     _check(name, options, [*(_keywords(cls) or ()), *(("CR", "F", "dither", "jitter") if name == "de" else ())])
     if name == "cmaes" and problem.n_var == 1:
@@ -169,7 +169,7 @@ def _partitions(objectives: int, most: int) -> int:
     return partitions
 
 
-def _pygmo(name: str, problem: Problem, options: Mapping[str, Any]) -> Search:
+def _pygmo(name: str, problem: OrbitProblem, options: Mapping[str, Any]) -> Search:
     import pygmo
 
     cls = getattr(pygmo, _PYGMO[name])
@@ -189,9 +189,10 @@ def _pygmo(name: str, problem: Problem, options: Mapping[str, Any]) -> Search:
     return PygmoDriver(algorithm, problem.n_obj, pop_size)
 
 
-def _recipe(name: str, problem: Problem, options: Mapping[str, Any]) -> Search:
-    module = hooks.recipe(problem) if name == "auto" else "multistart"
-    search = pkgutil.resolve_name(f"orbitproblems.adapters.recipes.{module}:search")
+def _recipe(name: str, problem: OrbitProblem, options: Mapping[str, Any]) -> Search:
+    module = problem.recipe if name == "auto" else "multistart"
+    own = problem.search if name == "auto" else None
+    search = own or pkgutil.resolve_name(f"orbitproblems.adapters.recipes.{module}:search")
     _check(name, options, [key for key in _keywords(search) or () if key not in ("run", "method", "persist")])
     # Every option of a recipe is a count.
     counts = {key: checks.integer(key, value, at_least=1, at_most=10**7) for key, value in options.items()}

@@ -10,10 +10,10 @@ from pymoo.core.problem import Problem
 from pymoo.util.display.single import SingleObjectiveOutput
 
 from orbitproblems import checks
-from orbitproblems.adapters import hooks
-from orbitproblems.adapters.scores import Scores
-from orbitproblems.adapters.swarm import DRAWS, SCHEDULES, Swarm
+from orbitproblems.adapters.algorithms.swarm import DRAWS, SCHEDULES, Swarm
+from orbitproblems.adapters.plain import require_box
 from orbitproblems.arrays import Array
+from orbitproblems.scores import Scores
 
 
 class PontaniPSO(Algorithm):  # type: ignore[misc]
@@ -53,7 +53,7 @@ class PontaniPSO(Algorithm):  # type: ignore[misc]
         super().__init__(**{"output": SingleObjectiveOutput(), **kwargs})
 
     def _setup(self, problem: Problem, **kwargs: Any) -> None:
-        hooks.require_box(problem)
+        require_box(problem)
         if problem.n_obj != 1:
             raise ValueError(
                 f"PontaniPSO takes one objective, and this problem has {problem.n_obj}. Pick one, or let "

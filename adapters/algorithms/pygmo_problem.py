@@ -7,10 +7,10 @@ from numpy.typing import ArrayLike
 from pymoo.core.problem import Problem
 
 from orbitproblems import checks
-from orbitproblems.adapters import hooks
 from orbitproblems.adapters.goal import penalised
-from orbitproblems.adapters.scores import EQUALITY_TOLERANCE, Scores
+from orbitproblems.adapters.plain import require_box, with_hooks
 from orbitproblems.arrays import Array
+from orbitproblems.scores import EQUALITY_TOLERANCE, Scores
 
 
 class PygmoProblem:
@@ -21,11 +21,11 @@ class PygmoProblem:
     """
 
     def __init__(self, problem: Problem, constraints: str = "keep") -> None:
-        hooks.require_box(problem)
+        require_box(problem)
         self.problem = problem
         self.constraints = checks.choice("constraints", constraints, ("keep", "penalty"))
         self._is_penalised = self.constraints == "penalty" and problem.n_constr > 0
-        self._has_gradient = not self._is_penalised and hooks.has_gradients(problem)
+        self._has_gradient = not self._is_penalised and with_hooks(problem).has_gradients
 
     def fitness(self, x: ArrayLike) -> Array:
         return self.batch_fitness(x)

@@ -5,8 +5,8 @@ from typing import Any
 
 import numpy as np
 
-from orbitproblems.adapters.scores import Scores
 from orbitproblems.arrays import Array
+from orbitproblems.scores import Scores
 
 _PULL = 1.49445
 

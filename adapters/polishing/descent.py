@@ -8,14 +8,13 @@ from typing import Any
 
 import numpy as np
 import scipy
-from pymoo.core.problem import Problem
 
-from orbitproblems.adapters import hooks
 from orbitproblems.adapters.goal import Goal
+from orbitproblems.adapters.polishing.subproblem import Stalled, Subproblem
 from orbitproblems.adapters.run import OutOfBudget, Run
-from orbitproblems.adapters.scores import Scores
-from orbitproblems.adapters.subproblem import Stalled, Subproblem
 from orbitproblems.arrays import Array
+from orbitproblems.problem import OrbitProblem
+from orbitproblems.scores import Scores
 
 METHODS = ("slsqp", "ipopt")
 
@@ -40,11 +39,11 @@ def descend(run: Run, starts: Sequence[tuple[Array, Goal]], method: str = "slsqp
 
 
 def _descend(
-    problem: Problem, method: str, iterations: int, budget: float, start: tuple[Array, Goal]
+    problem: OrbitProblem, method: str, iterations: int, budget: float, start: tuple[Array, Goal]
 ) -> tuple[Array, int]:
     """Where the descent ends, and how many evaluations it took."""
     x, goal = start
-    form = hooks.smooth_form(problem)
+    form = problem.smooth_form()
     task = Subproblem(form, goal, form.enter(x[None])[0], budget)
     with suppress(OutOfBudget), warnings.catch_warnings():
         warnings.filterwarnings("ignore", "Values in x were outside bounds")

@@ -7,13 +7,13 @@ from numpy.typing import ArrayLike
 from pymoo.core.problem import Problem
 
 from orbitproblems import checks
-from orbitproblems.adapters import hooks
-from orbitproblems.adapters.creep import creep
-from orbitproblems.adapters.descent import METHODS, descend
 from orbitproblems.adapters.goal import Goal
+from orbitproblems.adapters.plain import with_hooks
+from orbitproblems.adapters.polishing.creep import creep
+from orbitproblems.adapters.polishing.descent import METHODS, descend
 from orbitproblems.adapters.run import Run
-from orbitproblems.adapters.scores import EQUALITY_TOLERANCE, Scores
 from orbitproblems.arrays import Array, Indices
+from orbitproblems.scores import EQUALITY_TOLERANCE, Scores
 
 _EXACT = 1e-8  # A point that meets its equalities this well beats any that only meets pymoo's 1e-4.
 _CREEP_ROUNDS = 60
@@ -26,7 +26,7 @@ def polish(problem: Problem, X: ArrayLike, method: str = "slsqp") -> Array:
     With one objective each row gives one row. With several the result is a front, its gaps filled and
     its ends extended. Nothing comes back worse than it went in, feasibility counting first.
     """
-    hooks.require_box(problem)
+    problem = with_hooks(problem)
     checks.choice("polishing method", method, METHODS)
     rows = np.atleast_2d(np.asarray(X, dtype=float))
     if rows.shape[1:] != (problem.n_var,) or len(rows) == 0 or not np.isfinite(rows).all():
@@ -42,17 +42,17 @@ def polish(problem: Problem, X: ArrayLike, method: str = "slsqp") -> Array:
 
 def polish_run(run: Run, method: str, keep: int = 0) -> None:
     """Improve `run.best`, starting from at least `keep` of its rows if it has that many."""
-    if hooks.is_kinked(run.problem):
+    if run.problem.is_kinked:
         with run.allowance(math.inf):
             creep(run, _CREEP_ROUNDS)
             run.is_polished = True
         return
-    size = hooks.front_size(run.problem)
+    size = run.problem.front_size
     given = run.best = run.thinned(max(size, keep))
     run.equality_tolerance = _EXACT
     reserve = min(size, run.remaining / 2) if run.problem.n_obj == 2 else 0
     with run.allowance(run.remaining - reserve):
-        if (refined := hooks.refine(run.problem, np.vstack([given.X, *_earlier_rows(run)]))) is not None:
+        if (refined := run.problem.refine(np.vstack([given.X, *_earlier_rows(run)]))) is not None:
             run.score(refined)
         elif run.problem.n_obj == 1:
             descend(run, [(x, Goal()) for x in (given.X[0], *_earlier_rows(run))], method)
@@ -83,7 +83,7 @@ def _polish_front(run: Run, given: Scores, method: str, size: int) -> None:
         return
     # Coarse to fine, so that a small budget still improves the whole front.
     done = {x.tobytes() for x in (*polished.X, *(goal.nearest(given) for goal in goals))}
-    points = hooks.descents(run.problem) or max(size, len(given))
+    points = run.problem.descents or max(size, len(given))
     for count in (min(8, points), min(32, points), points):
         front = run.thinned(count)
         starts = [(x, _goal_at(run, front.F, i)) for i, x in enumerate(front.X) if x.tobytes() not in done]
@@ -135,7 +135,7 @@ def _fill_gaps(run: Run, method: str, size: int, interpolate: bool) -> None:
 
 def bridge_gaps(run: Run) -> None:
     """Score the rows midway across the widest gaps of two objectives: a rough front, far cheaper than descents."""
-    size = hooks.front_size(run.problem)
+    size = run.problem.front_size
     while run.problem.n_obj == 2 and 1 < (count := len(run.best)) < size:
         gaps = np.linalg.norm(np.diff(run.spaced(run.best.F), axis=0), axis=1)
         wide = np.argsort(-gaps)[: min((gaps >= gaps.max() / 2).sum(), size - count)]

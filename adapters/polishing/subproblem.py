@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from orbitproblems.adapters import hooks
 from orbitproblems.adapters.goal import Goal
+from orbitproblems.adapters.plain import with_hooks
 from orbitproblems.adapters.run import OutOfBudget
 from orbitproblems.arrays import Array
 from orbitproblems.problem import UNFLYABLE, SmoothForm
@@ -22,10 +22,10 @@ class Subproblem:
     """A goal on the unit box as one vector: the cost, the equalities, then the inequalities."""
 
     def __init__(self, form: SmoothForm, goal: Goal, x: Array, budget: float) -> None:
-        problem, self.precision = form.problem, form.precision
+        problem, self.precision = with_hooks(form.problem), form.precision
         self.margin = 100 * self.precision  # Solvers end a hair outside an inequality, so give them a tighter one.
         self._problem, self._goal, self._budget = problem, goal, budget
-        self._is_exact = hooks.has_gradients(problem)
+        self._is_exact = problem.has_gradients
         self._width = np.where(problem.xu > problem.xl, problem.xu - problem.xl, 1.0)
         self.upper = (problem.xu - problem.xl) / self._width
         self.best_u: Array = ((x - problem.xl) / self._width).clip(0, self.upper)

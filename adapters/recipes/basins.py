@@ -2,13 +2,12 @@
 
 import numpy as np
 
-from orbitproblems.adapters import hooks
-from orbitproblems.adapters.creep import mutants
-from orbitproblems.adapters.descent import descend
 from orbitproblems.adapters.goal import Goal
+from orbitproblems.adapters.polishing.creep import mutants
+from orbitproblems.adapters.polishing.descent import descend
 from orbitproblems.adapters.run import Run
-from orbitproblems.adapters.scores import Scores
 from orbitproblems.arrays import Array
+from orbitproblems.scores import Scores
 
 _LEVELS = 10
 _APART = 0.12  # Rows that differ by less than this share of the box in every variable are of one basin.
@@ -20,7 +19,7 @@ def search(run: Run, guesses: int = 8_000, starts: int = 6) -> None:
     """`starts` descents are made for each level of the front, and three times as many for its first end."""
     problem, rng = run.problem, run.rng
     guesses = int(min(guesses, max(run.remaining // 4, 1)))
-    pool = run.score(hooks.first_guesses(problem, guesses, rng))
+    pool = run.score(run.first_guesses(guesses))
     width = problem.xu - problem.xl
     # A little breeding shows which basins are deep before the costly descents.
     for _ in range(_BREEDING_ROUNDS):

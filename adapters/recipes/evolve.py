@@ -1,7 +1,6 @@
 """Evolution from a problem's first guesses, if it has any: for problems of which nothing more is known."""
 
-from orbitproblems.adapters import hooks
-from orbitproblems.adapters.drivers import PymooDriver
+from orbitproblems.adapters.algorithms.drivers import PymooDriver
 from orbitproblems.adapters.run import Run
 
 
@@ -9,5 +8,5 @@ def search(run: Run, pop_size: int = 100) -> None:
     from pymoo.algorithms.moo.nsga2 import NSGA2
     from pymoo.algorithms.soo.nonconvex.de import DE
 
-    guesses = hooks.first_guesses(run.problem, max(pop_size, 4), run.rng)
+    guesses = run.first_guesses(max(pop_size, 4))
     PymooDriver((DE if run.problem.n_obj == 1 else NSGA2)(pop_size=len(guesses), sampling=guesses))(run)

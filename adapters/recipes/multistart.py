@@ -2,10 +2,9 @@
 
 import math
 
-from orbitproblems.adapters import hooks
-from orbitproblems.adapters.descent import descend
 from orbitproblems.adapters.goal import Goal, sweep
-from orbitproblems.adapters.polishing import bridge_gaps
+from orbitproblems.adapters.polishing.descent import descend
+from orbitproblems.adapters.polishing.polish import bridge_gaps
 from orbitproblems.adapters.run import Run
 
 _SWEEP_LEVELS = 12
@@ -14,7 +13,7 @@ _ENDS_SHARE = 0.25  # of a budget, for further tries at the ends of a front
 
 def search(run: Run, starts: int | None = None, method: str = "slsqp", persist: bool = False) -> None:
     """With `persist` and a budget, go on drawing starts until it is spent."""
-    starts = starts or hooks.starts(run.problem)
+    starts = starts or run.problem.starts
     while True:
         # One start for each end first, so that a small budget still spans the front.
         _descend_from_guesses(run, 1, method)
@@ -29,5 +28,5 @@ def search(run: Run, starts: int | None = None, method: str = "slsqp", persist: 
 
 
 def _descend_from_guesses(run: Run, count: int, method: str) -> None:
-    guesses = hooks.first_guesses(run.problem, count, run.rng)
+    guesses = run.first_guesses(count)
     descend(run, [(x, Goal(k)) for x in guesses for k in range(run.problem.n_obj)], method)

@@ -8,11 +8,10 @@ import math
 
 import numpy as np
 
-from orbitproblems.adapters import hooks
-from orbitproblems.adapters.creep import mutants
+from orbitproblems.adapters.polishing.creep import mutants
 from orbitproblems.adapters.run import Run
-from orbitproblems.adapters.scores import Scores
 from orbitproblems.arrays import Array, Indices
+from orbitproblems.scores import Scores
 
 _SHELLS = 24
 _GUESS_SHARE = 0.17
@@ -21,10 +20,10 @@ _SPACING = 0.04  # between climbers, as a share of their shell's radius
 
 
 def search(run: Run, rounds: int = 50) -> None:
-    problem, rng = run.problem, run.rng
-    budget = run.remaining if run.remaining < math.inf else hooks.effort(problem)
+    problem, rng, directions = run.problem, run.rng, run.problem.ridge_directions
+    budget = run.remaining if run.remaining < math.inf else problem.effort
     batch = max(32, int((1 - _GUESS_SHARE) * budget / rounds))
-    climbers = run.score(hooks.first_guesses(problem, max(1, int(_GUESS_SHARE * budget)), rng))
+    climbers = run.score(run.first_guesses(max(1, int(_GUESS_SHARE * budget))))
     for count, slack in np.geomspace((_MOST_CLIMBERS, 0.5), (_FEWEST_CLIMBERS, 0.02), rounds):
         climbers = _select(run, climbers, round(count), slack)
         picks = rng.integers(len(climbers), size=batch)
@@ -33,17 +32,18 @@ def search(run: Run, rounds: int = 50) -> None:
         parents = climbers.X[picks]
         scale = _sizes(run, parents)[:, None].clip(0.01, 1) ** 0.5
         reach = 0.03 * (problem.xu - problem.xl) * scale
-        strides = rng.random((batch, 1)) < 0.6 * scale * (problem.n_var > 2)
-        trials = np.where(strides, _strides(parents, reach, rng), mutants(parents, climbers.X[mates], reach, 2.5, rng))
+        takes_stride = rng.random((batch, 1)) < 0.6 * scale * (len(directions) > 0)
+        strides = _strides(parents, directions, reach, rng)
+        trials = np.where(takes_stride, strides, mutants(parents, climbers.X[mates], reach, 2.5, rng))
         climbers += run.score(trials.clip(problem.xl, problem.xu))
 
 
-def _strides(parents: Array, reach: Array, rng: np.random.Generator) -> Array:
-    """Move a pair of variables by one amount. A ridge where two burns match runs that way, past many small summits."""
-    count, size = parents.shape
-    is_moved = np.arange(size) // 2 == rng.integers((size + 1) // 2, size=(count, 1))
+def _strides(parents: Array, directions: Array, reach: Array, rng: np.random.Generator) -> Array:
+    """Long steps in the directions that the problem's ridges run, past many small summits."""
+    count = len(parents)
+    headings = directions[rng.integers(len(directions), size=count)] if len(directions) else 0
     length = reach.mean(axis=1, keepdims=True) * rng.normal(size=(count, 1)) * 10 ** rng.uniform(-1, 0.3, (count, 1))
-    trials: Array = mutants(parents, parents, reach / 10, 1.5, rng) + is_moved * length
+    trials: Array = mutants(parents, parents, reach / 10, 1.5, rng) + headings * length
     return trials
 
 

@@ -9,7 +9,7 @@ from sgp4.api import SGP4_ERRORS, Satrec
 from sgp4.io import compute_checksum
 
 from orbitproblems.arrays import Array
-from orbitproblems.text_files import read_text
+from orbitproblems.formats.text_files import read_text
 
 _J2000, _J2000_JULIAN_DATE = datetime(2000, 1, 1, 12, tzinfo=UTC), 2451545.0
 # A checksum does not notice a field that has slipped sideways, or a decimal comma.

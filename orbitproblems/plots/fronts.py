@@ -7,7 +7,7 @@ import pandas as pd
 from matplotlib.collections import PathCollection
 from matplotlib.figure import Figure
 
-from orbitproblems.studies.plots.style import GUIDE, colours, label, panels, plain_log, styled
+from orbitproblems.plots.style import GUIDE, colours, label, panels, plain_log, styled
 
 
 @styled

@@ -64,3 +64,9 @@ def plain_log(axis: Any) -> None:
             matplotlib.ticker.LogLocator(subs=(1, 1.5, 2, 3, 5, 7) if high / low < 25 else (1, 2, 5))
         )
     axis.set_minor_formatter(matplotlib.ticker.NullFormatter())
+
+
+def legend_below(figure: Figure, columns: int) -> None:
+    """One legend for all panels, with each label once."""
+    entries = {name: handle for ax in figure.axes for handle, name in zip(*ax.get_legend_handles_labels(), strict=True)}
+    figure.legend(entries.values(), entries.keys(), loc="outside lower center", ncols=columns, frameon=False)

@@ -8,15 +8,16 @@ from matplotlib import colormaps
 from matplotlib.cm import ScalarMappable
 from matplotlib.colors import Normalize
 from matplotlib.figure import Figure
-from matplotlib.patches import Circle, Wedge
+from matplotlib.patches import Circle
 
-from orbitproblems import CislunarTransfer, PeriodicOrbit, ThreeBodySystem, Trajectory
 from orbitproblems.arrays import Array
-from orbitproblems.dynamics.visibility import SUN_RATE
-from orbitproblems.studies.plots.style import BURN, COAST, GUIDE, PALETTE, panels, styled
+from orbitproblems.plots.style import BURN, COAST, GUIDE, PALETTE, panels, styled
+from orbitproblems.three_body.periodic import PeriodicOrbit
+from orbitproblems.three_body.system import ThreeBodySystem
+from orbitproblems.trajectory import Trajectory
 
 
-def _landmarks(ax: Any, system: ThreeBodySystem, vertical: str = "y") -> None:
+def draw_landmarks(ax: Any, system: ThreeBodySystem, vertical: str = "y") -> None:
     """Draw the bodies and Lagrange points that fall within what is already drawn."""
     ax.set(xlabel="x (DU)", ylabel=f"{vertical} (DU)")
     ax.set_aspect("equal", adjustable="datalim")
@@ -50,7 +51,7 @@ def families(by_name: Mapping[str, Sequence[PeriodicOrbit]]) -> Figure:
         vertical = 2 if orbits[0].state[2] else 1
         for orbit, colour in zip(orbits, shades.to_rgba(np.array(constants)), strict=True):
             ax.plot(*orbit.trajectory(800).arcs[0].state[:, [0, vertical]].T, color=colour, linewidth=0.8)
-        _landmarks(ax, orbits[0].system, "xyz"[vertical])
+        draw_landmarks(ax, orbits[0].system, "xyz"[vertical])
         ax.set_title(name)
         figure.colorbar(shades, ax=ax, label="C")
     for ax in axes[len(by_name) :]:
@@ -74,13 +75,13 @@ def manifolds(orbits: Sequence[PeriodicOrbit], duration: float) -> Figure:
             ax.plot(*curve.T, color=GUIDE, linewidth=1)
         ax.plot([], [], color=GUIDE, label="zero velocity")
         ax.plot(*orbit.trajectory().arcs[0].state[:, :2].T, color="0.1", label="orbit")
-        _landmarks(ax, orbit.system)
+        draw_landmarks(ax, orbit.system)
         ax.set_title(f"{orbit.family}, C = {orbit.jacobi:.4g}")
     figure.legend(*axes[0].get_legend_handles_labels(), loc="outside lower center", ncols=4, frameon=False)
     return figure
 
 
-def _path(ax: Any, trajectory: Trajectory, points: list[Array]) -> None:
+def draw_path(ax: Any, trajectory: Trajectory, points: list[Array]) -> None:
     for positions in points:
         ax.plot(*positions.T, color=COAST)
     corners = np.array([*(positions[0] for positions in points), points[-1][-1]])[: len(trajectory.impulses)]
@@ -90,49 +91,7 @@ def _path(ax: Any, trajectory: Trajectory, points: list[Array]) -> None:
 @styled
 def rotating_path(trajectory: Trajectory) -> Figure:
     figure, (ax,) = panels(size=(6.5, 5.5))
-    _path(ax, trajectory, [arc.state[:, :2] for arc in trajectory.arcs])
+    draw_path(ax, trajectory, [arc.state[:, :2] for arc in trajectory.arcs])
     if trajectory.mu is not None:
-        _landmarks(ax, ThreeBodySystem(trajectory.mu))
-    return figure
-
-
-@styled
-def cislunar(problem: CislunarTransfer, x: Array) -> Figure:
-    """A transfer in the rotating and in the Earth-centred inertial frame, with any exclusion cone."""
-    trajectory, system = problem.trajectory(x, 1500), ThreeBodySystem.of("earth-moon")
-    figure, (rotating, inertial) = panels(1, 2, (11, 5.4))
-    earth = np.array([-system.mu, 0, 0, 0, 0, 0])
-
-    def still(times: Array, states: Array) -> Array:
-        return system.to_inertial(times, states - earth)[..., :2]
-
-    end = trajectory.arcs[-1].time[-1]
-    for orbit in problem.end_orbits:
-        rotating.plot(*orbit[:, :2].T, color=GUIDE, linestyle="--", linewidth=1, label="origin and target")
-    _path(rotating, trajectory, [arc.state[:, :2] for arc in trajectory.arcs])
-    _path(inertial, trajectory, [still(arc.time, arc.state) for arc in trajectory.arcs])
-    inertial.plot(
-        *still(np.linspace(0, end, 300), earth + np.eye(6)[0]).T, color=GUIDE, linestyle=":", label="the Moon's path"
-    )
-    inertial.add_artist(Circle((0, 0), system.radii[0], color="0.25"))
-    if problem.max_visible_hours is not None:
-        sun_deg, half_deg = problem.summary(x)["sun_angle_deg"], problem.exclusion_angle_deg
-        for time, name, is_filled in ((0, "departure", False), (end, "arrival", True)):
-            for ax, centre, rate in ((rotating, -system.mu, SUN_RATE), (inertial, 0, SUN_RATE + 1)):
-                middle_deg = sun_deg + np.degrees(rate * time)
-                cone = Wedge(
-                    (centre, 0), 5, middle_deg - half_deg, middle_deg + half_deg, color=PALETTE[1], fill=is_filled
-                )
-                cone.set(alpha=0.15 if is_filled else 1, label=f"exclusion cone at {name}", in_layout=False)
-                ax.add_artist(cone)
-    _landmarks(rotating, system)
-    rotating.set_title("Rotating frame")
-    inertial.set(title="Inertial frame, centred on the Earth", xlabel="x (DU)", ylabel="y (DU)")
-    inertial.set_aspect("equal", adjustable="datalim")
-    unique = {
-        name: handle
-        for ax in (rotating, inertial)
-        for handle, name in zip(*ax.get_legend_handles_labels(), strict=True)
-    }
-    figure.legend(unique.values(), unique.keys(), loc="outside lower center", ncols=5, frameon=False)
+        draw_landmarks(ax, ThreeBodySystem(trajectory.mu))
     return figure

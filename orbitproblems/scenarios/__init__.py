@@ -1,1 +1,1 @@
-"""The scenarios, each an `OrbitProblem`."""
+"""A folder for each scenario. Its `problem.py` is its door, and none imports another."""

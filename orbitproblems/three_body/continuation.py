@@ -8,7 +8,7 @@ import numpy as np
 import scipy
 
 from orbitproblems.arrays import Array
-from orbitproblems.dynamics.symmetric_orbits import Corrector
+from orbitproblems.three_body.symmetric_orbits import Corrector
 
 _FIRST_STEP, _LEAST_STEP = 0.005, 1e-7
 _MOST_TURN = 0.08  # radians between tangents; a sharper turn may be a jump to another family

@@ -7,9 +7,9 @@ import numpy as np
 import scipy
 
 from orbitproblems.arrays import Array
-from orbitproblems.dynamics import cr3bp
-from orbitproblems.dynamics.continuation import Family, Node, node_at, trace
-from orbitproblems.dynamics.symmetric_orbits import Corrector
+from orbitproblems.three_body import cr3bp
+from orbitproblems.three_body.continuation import Family, Node, node_at, trace
+from orbitproblems.three_body.symmetric_orbits import Corrector
 
 _ALONG_X, _ALONG_Z, _ALONG_TIME = np.eye(4)[[0, 1, 3]]
 

@@ -5,7 +5,7 @@ from collections.abc import Callable, Iterator
 import numpy as np
 
 from orbitproblems.arrays import Array
-from orbitproblems.dynamics.continuation import Family, Node, node_at
+from orbitproblems.three_body.continuation import Family, Node, node_at
 
 _WORDS = {"jacobi": "Jacobi constant", "period": "period"}
 

@@ -3,7 +3,7 @@
 import numpy as np
 
 from orbitproblems.arrays import Array
-from orbitproblems.dynamics import cr3bp
+from orbitproblems.three_body import cr3bp
 
 
 def is_unstable(monodromy: Array) -> bool:

@@ -8,11 +8,11 @@ from numpy.typing import ArrayLike
 
 from orbitproblems import checks
 from orbitproblems.arrays import Array
-from orbitproblems.dynamics import cr3bp, families
-from orbitproblems.dynamics.family_search import OutOfRange, Stretch
-from orbitproblems.dynamics.manifolds import is_unstable, manifold_directions
-from orbitproblems.dynamics.symmetric_orbits import states_of
-from orbitproblems.three_body import ThreeBodySystem, coast_arc, rotating_trajectory
+from orbitproblems.three_body import cr3bp, families
+from orbitproblems.three_body.family_search import OutOfRange, Stretch
+from orbitproblems.three_body.manifolds import is_unstable, manifold_directions
+from orbitproblems.three_body.symmetric_orbits import states_of
+from orbitproblems.three_body.system import ThreeBodySystem, coast_arc, rotating_trajectory
 from orbitproblems.trajectory import Arc, Trajectory
 
 FAMILIES = (

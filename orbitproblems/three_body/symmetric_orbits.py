@@ -10,10 +10,10 @@ from typing import NamedTuple
 import numpy as np
 
 from orbitproblems.arrays import Array, Indices
-from orbitproblems.dynamics import cr3bp
 from orbitproblems.dynamics.correction import correct
 from orbitproblems.dynamics.equations import Equations, Event
 from orbitproblems.dynamics.propagator import Propagator
+from orbitproblems.three_body import cr3bp
 
 # From members and their row numbers to the fourth error and its (rows, 4) gradient.
 Pick = Callable[[Array, Indices], tuple[Array, Array]]

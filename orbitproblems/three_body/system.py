@@ -10,8 +10,8 @@ from numpy.typing import ArrayLike
 from orbitproblems import checks
 from orbitproblems.arrays import Array
 from orbitproblems.constants import BODIES
-from orbitproblems.dynamics import cr3bp
-from orbitproblems.dynamics.zero_velocity import zero_velocity_curves
+from orbitproblems.three_body import cr3bp
+from orbitproblems.three_body.zero_velocity import zero_velocity_curves
 from orbitproblems.trajectory import Arc, Trajectory
 
 

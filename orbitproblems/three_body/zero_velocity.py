@@ -7,9 +7,9 @@ import numpy as np
 import scipy
 
 from orbitproblems.arrays import Array
-from orbitproblems.dynamics import cr3bp
 from orbitproblems.dynamics.equations import Equations, Event
 from orbitproblems.dynamics.propagator import Propagator
+from orbitproblems.three_body import cr3bp
 
 
 def _level_line() -> Equations:

@@ -37,7 +37,7 @@ def list_names() -> None:
     """Show the problems with their arguments, the algorithms and the studies."""
     import textwrap
 
-    from orbitproblems.adapters.algorithms import DESCRIPTIONS, algorithm_names
+    from orbitproblems.adapters.algorithms.names import DESCRIPTIONS, algorithm_names
     from orbitproblems.registry import problem_class
 
     def arguments(name: str) -> str:
@@ -74,15 +74,16 @@ def solve(
 ) -> None:
     """Solve a problem, print a short table, and save the solution with its figures."""
     from orbitproblems import adapters
-    from orbitproblems.adapters.algorithms import prepare
+    from orbitproblems.adapters.algorithms.names import prepare
+    from orbitproblems.adapters.plain import with_hooks
     from orbitproblems.adapters.solver import fresh_seed
-    from orbitproblems.studies.report import Report, command_line
+    from orbitproblems.studies.reports.report import Report, command_line
 
     problem = orbitproblems.get_problem(name, **_pairs("--set", settings))
     algorithm, keywords = algorithm or "auto", _pairs("--option", options)
     if flags := sorted(keywords.keys() & {"seed", "evaluations", "polish", "workers"}):
         raise ValueError(f"{flags[0]} is no option of an algorithm. Use --{flags[0].replace('polish', 'no-polish')}.")
-    prepare(problem, algorithm, keywords)
+    prepare(with_hooks(problem), algorithm, keywords)
     seed = fresh_seed() if seed is None else seed
     words = [
         word
@@ -106,7 +107,7 @@ def solve(
     )
     solution.save(out, overwrite=True)  # before any figure can fail
 
-    from orbitproblems.studies.solution_report import describe, short_table
+    from orbitproblems.studies.reports.solution_report import describe, short_table
 
     print(short_table(solution), *(f"Note: {note}" for note in solution.notes), sep="\n")
     describe(report, solution)
@@ -162,7 +163,7 @@ def export(
 ) -> None:
     """Write the trajectory of a saved solution."""
     from orbitproblems.adapters import Solution
-    from orbitproblems.studies import export as exporting
+    from orbitproblems.adapters import export as exporting
 
     format = format and format.lower()
     out = out or folder / f"trajectory.{format or 'csv'}"
@@ -239,7 +240,3 @@ def run_script(study: Callable[..., Any]) -> None:
 
 def main(arguments: Sequence[str] | None = None) -> None:
     _run(app, (sys.argv[1:] if arguments is None else arguments) or ["--help"])
-
-
-if __name__ == "__main__":
-    main()

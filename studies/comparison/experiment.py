@@ -8,14 +8,14 @@ from itertools import product
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from orbitproblems.adapters.files import write_atomically
 from orbitproblems.adapters.progress import progress_bar
 from orbitproblems.adapters.workers import worker_count
+from orbitproblems.formats.files import write_atomically
 from orbitproblems.studies.comparison import executors
 from orbitproblems.studies.comparison.settings import Settings
 from orbitproblems.studies.comparison.store import MANIFEST, Store
 from orbitproblems.studies.comparison.trial import Trial
-from orbitproblems.studies.report import Report, command_line
+from orbitproblems.studies.reports.report import Report, command_line
 
 if TYPE_CHECKING:
     import pandas as pd

@@ -2,11 +2,11 @@
 
 import pandas as pd
 
+from orbitproblems.plots.fronts import convergence
 from orbitproblems.studies.comparison import measures
 from orbitproblems.studies.comparison.settings import Settings
 from orbitproblems.studies.comparison.trial import Record
-from orbitproblems.studies.plots.fronts import convergence
-from orbitproblems.studies.report import Report
+from orbitproblems.studies.reports.report import Report
 
 _WORK = ["evaluations", "polish_evaluations", "arcs", "wall_time_s"]
 _MEASURES = ["points", "cost", "hypervolume", "igd_plus"]

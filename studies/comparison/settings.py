@@ -16,11 +16,12 @@ import numpy as np
 from pymoo.core.problem import Problem
 
 from orbitproblems import checks, get_problem
-from orbitproblems.adapters.algorithms import UnsuitedAlgorithm, prepare
-from orbitproblems.adapters.files import decode, encode
+from orbitproblems.adapters.algorithms.names import UnsuitedAlgorithm, prepare
+from orbitproblems.adapters.plain import with_hooks
 from orbitproblems.adapters.solver import polishing_method
+from orbitproblems.formats.files import decode, encode
+from orbitproblems.formats.text_files import read_text
 from orbitproblems.registry import name_of
-from orbitproblems.text_files import read_text
 
 _REQUIRED = ("problems", "algorithms")
 _DEFAULTS = {"title": "Comparison", "seeds": 10, "evaluations": 10_000, "polish": False, "success_tolerance": 0.005}
@@ -75,7 +76,7 @@ class Settings:
             if twice := next((label for label in labels if labels.count(label) > 1), None):
                 raise ValueError(f"{twice!r} is listed twice. Remove one, or give each its own label.")
         seeds = _seeds(values["seeds"], _MOST_RUNS // (len(problems) * len(algorithms)))
-        for problem in (entry.problem() for entry in problems):
+        for problem in (with_hooks(entry.problem()) for entry in problems):
             for algorithm in algorithms:
                 with suppress(UnsuitedAlgorithm):  # That is a result, and is recorded as one.
                     prepare(problem, algorithm.name, decode(algorithm.keywords))

@@ -4,10 +4,10 @@ import json
 import warnings
 from pathlib import Path
 
-from orbitproblems.adapters.files import write_atomically
+from orbitproblems.formats.files import write_atomically
 from orbitproblems.studies.comparison.settings import Settings
 from orbitproblems.studies.comparison.trial import Record, Trial
-from orbitproblems.studies.report import claim
+from orbitproblems.studies.reports.report import claim
 
 FORMAT_VERSION = 1
 MANIFEST = "comparison.json"

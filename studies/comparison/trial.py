@@ -6,11 +6,12 @@ from typing import Any
 
 import numpy as np
 
-from orbitproblems.adapters import InfeasibleError, hooks
-from orbitproblems.adapters.algorithms import UnsuitedAlgorithm, prepare
-from orbitproblems.adapters.files import decode
-from orbitproblems.adapters.scores import spread
+from orbitproblems.adapters import InfeasibleError
+from orbitproblems.adapters.algorithms.names import UnsuitedAlgorithm, prepare
+from orbitproblems.adapters.plain import with_hooks
 from orbitproblems.adapters.solver import polishing_method, search_and_polish, verified
+from orbitproblems.formats.files import decode
+from orbitproblems.scores import spread
 from orbitproblems.studies.comparison.settings import Entry
 
 Record = dict[str, Any]
@@ -51,7 +52,7 @@ class Trial:
 
     def _solve(self) -> Record:
         self._warm_up()
-        problem = self.problem.problem()
+        problem = with_hooks(self.problem.problem())
         search = prepare(problem, self.algorithm.name, decode(self.algorithm.keywords))
         start = time.perf_counter()
         run = search_and_polish(problem, search, self.seed, self.evaluations, polishing_method(self.polish))
@@ -61,7 +62,7 @@ class Trial:
             best = verified(run)
         except InfeasibleError as error:
             return self.record("infeasible", str(error)) | work
-        size = hooks.front_size(problem)
+        size = problem.front_size
         checkpoints = [
             [point.evaluations, (point.F if len(point.F) <= size else point.F[spread(point.F, size)]).tolist()]
             for point in run.checkpoints

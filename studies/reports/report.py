@@ -13,8 +13,8 @@ from typing import TYPE_CHECKING, Any
 
 import jinja2
 
-from orbitproblems.adapters.files import encode, to_csv, write_atomically
 from orbitproblems.adapters.solution import Solution, library_versions
+from orbitproblems.formats.files import encode, to_csv, write_atomically
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -115,7 +115,7 @@ class Report:
             solution.save(self.folder / name, overwrite=True)
         for name, content in self._files.items():
             write_atomically(self.folder / name, content)
-        source = resources.files("orbitproblems.studies").joinpath("report.html").read_text(encoding="utf-8")
+        source = resources.files(__package__).joinpath("report.html").read_text(encoding="utf-8")
         page = jinja2.Template(source, autoescape=True, trim_blocks=True).render(
             title=self._title,
             command=self._command,

@@ -17,7 +17,7 @@ from references import LEAST_BURN_TIME, front_excess
 from orbitproblems import AuroralCoverage, FiniteThrustTransfer
 from orbitproblems.adapters import InfeasibleError, Solution, algorithm_names, polish, solve
 
-FORMAT_1 = Path(__file__).parent / "data" / "format-1"
+FORMAT_1 = Path(__file__).parents[1] / "data" / "format-1"
 
 
 class Counted(Problem):

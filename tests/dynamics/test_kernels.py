@@ -6,9 +6,10 @@ from numpy.testing import assert_allclose
 from reflight import integrate, three_body_rates
 
 from orbitproblems import OrbitalElements, ThreeBodySystem
-from orbitproblems.dynamics import impulsive, kepler
+from orbitproblems.dynamics import kepler
 from orbitproblems.dynamics.intervals import Intervals, intersect
 from orbitproblems.dynamics.lambert import lambert
+from orbitproblems.scenarios.two_burn import impulsive
 
 seeded = pytest.mark.parametrize("rng", range(6), indirect=True)
 

@@ -1,7 +1,7 @@
 import pandas as pd
 import pytest
 
-from orbitproblems.studies.plots.fronts import fronts
+from orbitproblems.plots.fronts import fronts
 
 
 @pytest.mark.parametrize("lines", [False, True])

@@ -9,8 +9,8 @@ from sgp4.exporter import export_tle
 
 from orbitproblems import AuroralCoverage, OrbitalElements
 from orbitproblems.adapters import Solution, solve
+from orbitproblems.formats.tle import read_tle
 from orbitproblems.studies.comparison.settings import Settings
-from orbitproblems.tle import read_tle
 
 
 def made_up_tle(number, day, eccentricity, inclination_deg, revolutions):

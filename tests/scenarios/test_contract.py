@@ -14,7 +14,7 @@ from references import LEO_TO_GEO
 import orbitproblems
 from orbitproblems import get_problem, problem_names
 from orbitproblems.adapters import InfeasibleError, algorithm_names, solve
-from orbitproblems.adapters.algorithms import UnsuitedAlgorithm
+from orbitproblems.adapters.algorithms.names import UnsuitedAlgorithm
 from orbitproblems.registry import problem_class
 
 REQUIRED = {"spacecraft-transfer": LEO_TO_GEO}

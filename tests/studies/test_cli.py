@@ -14,7 +14,7 @@ from reflight import end_errors
 from orbitproblems.adapters import Solution, solve
 from orbitproblems.studies import cases, fuel_vs_time, published_results
 
-SAVED = Path(__file__).parent / "data" / "format-1"
+SAVED = Path(__file__).parents[1] / "data" / "format-1"
 SPACECRAFT = [
     "spacecraft-transfer",
     *(word for pair in LEO_TO_GEO.items() for word in ("--set", "{}={}".format(*pair))),

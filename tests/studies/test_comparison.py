@@ -87,7 +87,7 @@ def test_a_killed_worker_loses_no_run(tmp_path):
 
 
 def test_a_failed_run_is_recorded_and_text_stays_text(tmp_path, monkeypatch):
-    monkeypatch.setattr("orbitproblems.adapters.pso.PontaniPSO._move", lambda self: 1 / 0)
+    monkeypatch.setattr("orbitproblems.adapters.algorithms.pso.PontaniPSO._move", lambda self: 1 / 0)
     label = "=1+<script>alert($\\x$)</script>"
     settings = {"title": label, "seeds": [5], "evaluations": 300, "problems": [LyapunovOrbit(point="L2")]}
     comparison = compare(

@@ -3,7 +3,7 @@
 import numpy as np
 
 from orbitproblems.arrays import Array
-from orbitproblems.dynamics.pair_mission import LARGEST_AXIS
+from orbitproblems.scenarios.aurora.mission import LARGEST_AXIS
 
 _RESONANCES = np.array([1, 1 / 2, 2, 2 / 3, 3 / 2, 1 / 3, 3])
 _RESONANCE_ODDS = np.array([0.88, 0.03, 0.03, 0.02, 0.02, 0.01, 0.01])

@@ -7,8 +7,8 @@ import numpy as np
 
 from orbitproblems.arrays import Array, Indices
 from orbitproblems.dynamics import kepler
-from orbitproblems.dynamics.aurora import Earth, Leg, fly_leg
 from orbitproblems.dynamics.intervals import Intervals, intersect, join
+from orbitproblems.scenarios.aurora.ovals import Earth, Leg, fly_leg
 
 LARGEST_AXIS = 30.0  # Earth radii. A larger orbit reaches the Moon's, and counts as an escape.
 

@@ -4,7 +4,7 @@ import math
 import warnings
 from collections.abc import Iterable, Mapping, Sequence
 from datetime import date
-from typing import Any, ClassVar
+from typing import TYPE_CHECKING, Any, ClassVar
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -13,13 +13,18 @@ from sgp4.propagation import gstime
 from orbitproblems import checks
 from orbitproblems.arrays import Array
 from orbitproblems.dynamics import kepler
-from orbitproblems.dynamics.aurora import Earth
-from orbitproblems.dynamics.pair_mission import LARGEST_AXIS, Missions, PairMission
+from orbitproblems.elements import OrbitalElements
+from orbitproblems.formats.epochs import utc
+from orbitproblems.formats.tle import julian_date
 from orbitproblems.problem import UNFLYABLE, OrbitProblem
-from orbitproblems.problems.burn_plan import burn_limits, ridge_guesses, slots
-from orbitproblems.satellites import OrbitalElements, common_epoch, states_at, two_orbits, utc
-from orbitproblems.tle import julian_date
+from orbitproblems.scenarios.aurora.burn_plan import burn_limits, ridge_guesses, slots
+from orbitproblems.scenarios.aurora.mission import LARGEST_AXIS, Missions, PairMission
+from orbitproblems.scenarios.aurora.ovals import Earth
+from orbitproblems.scenarios.aurora.satellites import common_epoch, states_at, two_orbits
 from orbitproblems.trajectory import Arc, Trajectory
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
 
 # The published model.
 MU_KM3_S2, RADIUS_KM, J2 = 398600.0, 6378.0, 1082.63e-6
@@ -51,6 +56,7 @@ class AuroralCoverage(OrbitProblem):
         "coverage": "coverage_hours",
         "angle": "mean_angle_deg",
     }
+    maximised_objectives = ("coverage",)
     is_kinked = True
     recipe = "ridges"
     front_size = 1000
@@ -154,10 +160,10 @@ class AuroralCoverage(OrbitProblem):
         with np.errstate(all="ignore"):
             return self._mission.fly(speed_changes, angles)
 
-    def _figures(self, X: Array, angles: bool) -> dict[str, Array]:
+    def _measure(self, X: Array, angles: bool) -> dict[str, Array]:
         size = max(16, int(_CHUNK_DAYS * 24 / self.coast_hours / (self._slots[-1] // 2 + 2)))
         if len(X) > size:
-            chunks = [self._figures(X[first : first + size], angles) for first in range(0, len(X), size)]
+            chunks = [self._measure(X[first : first + size], angles) for first in range(0, len(X), size)]
             return {key: np.concatenate([chunk[key] for chunk in chunks]) for key in chunks[0]}
         flown = self._fly(X, angles)
         # An escape is graded as lying deeper than any impact.
@@ -171,7 +177,7 @@ class AuroralCoverage(OrbitProblem):
         }
 
     def score(self, X: Array, gradients: bool) -> dict[str, Array]:
-        figures = self._figures(X, "angle" in self.objectives)
+        figures = self._measure(X, "angle" in self.objectives)
         values = {name: figures[key] for name, key in self.offered_objectives.items()}
         F = self.stack_objectives(values | {"coverage": 0 - values["coverage"]})
         altitude_km = figures["min_altitude_km"][:, None]
@@ -180,10 +186,10 @@ class AuroralCoverage(OrbitProblem):
 
     def summary(self, x: ArrayLike) -> dict[str, float]:
         """A row that hits the ground or escapes has no coverage, and a negative `min_altitude_km`."""
-        return {key: float(values[0]) for key, values in self._figures(self.row(x)[None], True).items()}
+        return {key: float(values[0]) for key, values in self._measure(self.row(x)[None], True).items()}
 
     def summaries(self, X: Array) -> Mapping[str, Array]:
-        return self._figures(X, True)
+        return self._measure(X, True)
 
     def notes(self, table: Mapping[str, Array]) -> list[str]:
         return list(self._notes)
@@ -191,7 +197,7 @@ class AuroralCoverage(OrbitProblem):
     def published_cost(self, X: ArrayLike, alpha: float, beta: float = 0.0) -> Array:
         """The thesis's weighted sum J of each row, which it maximised."""
         alpha, beta = checks.number("alpha", alpha, at_least=0, at_most=1), checks.number("beta", beta, at_least=0)
-        figures = self._figures(np.array([self.row(x) for x in np.atleast_2d(X)]), beta > 0)
+        figures = self._measure(np.array([self.row(x) for x in np.atleast_2d(X)]), beta > 0)
         fuel, angle = figures["delta_v_m_s"] / 11200, figures["mean_angle_deg"] / 360
         return -(1 - alpha) * fuel - 20 * beta * angle + alpha * figures["coverage_hours"] / 24
 
@@ -201,6 +207,19 @@ class AuroralCoverage(OrbitProblem):
         guesses[:1] = 0
         clipped: Array = guesses.clip(self.xl, self.xu)
         return clipped
+
+    @property
+    def ridge_directions(self) -> Array:
+        """Both burns of a pair changed by one amount, which keeps the two periods matched."""
+        if self.n_var <= 2:
+            return np.empty((0, self.n_var))
+        pairs = np.arange(self.n_var) // 2
+        return np.array([pairs == pair for pair in np.unique(pairs)], dtype=float)
+
+    def figures(self, x: ArrayLike) -> dict[str, "Figure"]:
+        from orbitproblems.scenarios.aurora.figures import latitudes
+
+        return super().figures(x) | {"latitudes": latitudes(self, self.row(x))}
 
     def event_times_s(self, x: ArrayLike) -> Array:
         """The (events, 2) starts and ends of the shared passes."""

@@ -3,50 +3,18 @@
 import dataclasses
 import os
 from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import dataclass
-from datetime import UTC, date, datetime, timedelta
+from datetime import datetime, timedelta
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
-from orbitproblems import checks, tle
+from orbitproblems import checks
 from orbitproblems.arrays import Array
+from orbitproblems.elements import OrbitalElements
+from orbitproblems.formats import tle
 
 _TLE_LIFE = timedelta(days=30)  # Beyond this a low satellite's place along its orbit is unknown.
-
-
-@dataclass(frozen=True)
-class OrbitalElements:
-    """An Earth orbit's osculating elements at time zero."""
-
-    semi_major_axis_km: float
-    eccentricity: float
-    inclination_deg: float
-    raan_deg: float = 0.0
-    argument_of_perigee_deg: float = 0.0
-    true_anomaly_deg: float = 0.0
-
-    def __post_init__(self) -> None:
-        limits: dict[str, dict[str, float]] = {
-            "semi_major_axis_km": {"above": 0},
-            "eccentricity": {"at_least": 0, "below": 1},
-            "inclination_deg": {"at_least": 0, "at_most": 180},
-        }
-        for name, value in vars(self).items():
-            object.__setattr__(self, name, checks.number(name, value, **limits.get(name, {})))
-
-    def state(self, mu_km3_s2: float) -> Array:
-        """Position and velocity in km and km/s."""
-        axis, e, *angles = dataclasses.astuple(self)
-        inclination, raan, perigee, anomaly = np.radians(angles)
-        node = np.array([np.cos(raan), np.sin(raan), 0])
-        top = np.array([-np.sin(raan) * np.cos(inclination), np.cos(raan) * np.cos(inclination), np.sin(inclination)])
-        cosine, sine = np.cos(perigee + anomaly), np.sin(perigee + anomaly)
-        outward, forward = cosine * node + sine * top, cosine * top - sine * node
-        semi_latus, nearness = axis * (1 - e * e), 1 + e * np.cos(anomaly)
-        velocity = np.sqrt(mu_km3_s2 / semi_latus) * (e * np.sin(anomaly) * outward + nearness * forward)
-        return np.concatenate([semi_latus / nearness * outward, velocity])
 
 
 Orbit = OrbitalElements | str  # A string is the two lines of a TLE.
@@ -96,15 +64,6 @@ def _element_sets(source: str | os.PathLike[str]) -> list[Orbit]:
     path, _, picks = name.rpartition("#")
     by_number = {tle.catalog_number(found): found for found in sorted(tle.read_tle(path), key=tle.epoch_of)}
     return [by_number[checks.choice("satellite", pick.strip().lstrip("0"), by_number)] for pick in picks.split(",")]
-
-
-def utc(epoch: object) -> datetime:
-    """A date or its ISO 8601 text as a moment in UTC, which it is taken to be in if it names no zone."""
-    try:
-        moment = datetime.fromisoformat(epoch.isoformat() if isinstance(epoch, date) else str(epoch))
-    except ValueError:
-        raise ValueError(f"epoch must be an ISO 8601 date, such as 2030-01-31T12:00:00, not {epoch!r}.") from None
-    return moment.astimezone(UTC) if moment.tzinfo else moment.replace(tzinfo=UTC)
 
 
 def common_epoch(orbits: Sequence[Orbit], epoch: datetime | None) -> datetime | None:

@@ -4,12 +4,12 @@ import numpy as np
 import scipy
 
 from orbitproblems.arrays import Array, Indices
-from orbitproblems.dynamics import cr3bp
-from orbitproblems.dynamics.cislunar_route import Plan, Route
-from orbitproblems.dynamics.earth_moon import COAST, CircularOrbit, as_complex, as_vectors
 from orbitproblems.dynamics.equations import Equations, Marks
 from orbitproblems.dynamics.propagator import Propagator
-from orbitproblems.dynamics.visibility import SUN_RATE
+from orbitproblems.scenarios.cislunar.route import Plan, Route
+from orbitproblems.scenarios.cislunar.shooting import COAST, CircularOrbit, as_complex, as_vectors
+from orbitproblems.scenarios.cislunar.visibility import SUN_RATE
+from orbitproblems.three_body import cr3bp
 
 _SCOUT = Propagator(
     lambda: Equations(cr3bp.rates(True), marks=cr3bp.closest_approaches(True)), tolerance=1e-10, max_steps=300

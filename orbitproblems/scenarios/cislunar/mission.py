@@ -6,10 +6,10 @@ from dataclasses import dataclass
 import numpy as np
 
 from orbitproblems.arrays import Array
-from orbitproblems.dynamics.cislunar_route import Route, Transfers
 from orbitproblems.problem import UNFLYABLE
-from orbitproblems.problems.cislunar_rows import RowCode
-from orbitproblems.three_body import EARTH_MOON, EARTH_MOON_KM, EARTH_MOON_S
+from orbitproblems.scenarios.cislunar.route import Route, Transfers
+from orbitproblems.scenarios.cislunar.rows import RowCode
+from orbitproblems.three_body.system import EARTH_MOON, EARTH_MOON_KM, EARTH_MOON_S
 
 DAYS, SPEED_M_S = EARTH_MOON_S / 86400, 1000 * EARTH_MOON_KM / EARTH_MOON_S  # the canonical units
 LEAST_ALTITUDES_KM = np.array([200.0, 100.0])  # over the Earth and the Moon

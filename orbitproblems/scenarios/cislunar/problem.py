@@ -3,23 +3,27 @@
 import math
 import numbers
 from collections.abc import Iterable, Mapping
+from typing import TYPE_CHECKING
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from orbitproblems import checks
 from orbitproblems.arrays import Array
-from orbitproblems.dynamics.cislunar_route import Route
-from orbitproblems.dynamics.earth_moon import ARRIVAL_TOLERANCE, CircularOrbit, KickedOrbit
-from orbitproblems.dynamics.visibility import Sensor
-from orbitproblems.periodic import PeriodicOrbit, periodic_orbit
 from orbitproblems.problem import UNFLYABLE, OrbitProblem, SmoothForm
-from orbitproblems.problems.cislunar_guesses import Scout
-from orbitproblems.problems.cislunar_mission import DAYS, LEAST_ALTITUDES_KM, OBJECTIVES, SPEED_M_S, Mission
-from orbitproblems.problems.cislunar_rows import RowCode
-from orbitproblems.problems.cislunar_tracker import Tracker
-from orbitproblems.three_body import EARTH_MOON, EARTH_MOON_KM, coast_arc, rotating_trajectory
+from orbitproblems.scenarios.cislunar.guesses import Scout
+from orbitproblems.scenarios.cislunar.mission import DAYS, LEAST_ALTITUDES_KM, OBJECTIVES, SPEED_M_S, Mission
+from orbitproblems.scenarios.cislunar.route import Route
+from orbitproblems.scenarios.cislunar.rows import RowCode
+from orbitproblems.scenarios.cislunar.shooting import ARRIVAL_TOLERANCE, CircularOrbit, KickedOrbit
+from orbitproblems.scenarios.cislunar.tracker import Tracker
+from orbitproblems.scenarios.cislunar.visibility import Sensor
+from orbitproblems.three_body.periodic import PeriodicOrbit, periodic_orbit
+from orbitproblems.three_body.system import EARTH_MOON, EARTH_MOON_KM, coast_arc, rotating_trajectory
 from orbitproblems.trajectory import Trajectory
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
 
 _GEO_KM, _EXCLUSION_DEG = 42164.0, 50.0
 _LARGEST_KICK_M_S, _LONGEST_COAST, _LONGEST_ARC = 200.0, 8.0, 1.6
@@ -156,6 +160,11 @@ class CislunarTransfer(OrbitProblem):
         ]
         impulses = [(time, np.append(burn[0], 0)) for time, burn in zip(times, flown.burns, strict=True)]
         return rotating_trajectory(EARTH_MOON, np.insert(flown.origin[0], [2, 4], 0), arcs, impulses)
+
+    def figures(self, x: ArrayLike) -> dict[str, "Figure"]:
+        from orbitproblems.scenarios.cislunar.figures import cislunar
+
+        return {"trajectory": cislunar(self, self.row(x))}
 
     @property
     def end_orbits(self) -> tuple[Array, Array]:

@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from orbitproblems.arrays import Array, Mask
-from orbitproblems.dynamics.earth_moon import (
+from orbitproblems.scenarios.cislunar.shooting import (
     ARRIVAL_TOLERANCE,
     COAST,
     CircularOrbit,
@@ -15,7 +15,7 @@ from orbitproblems.dynamics.earth_moon import (
     as_vectors,
     shoot,
 )
-from orbitproblems.dynamics.visibility import SUN_RATE, Sensor, Watched, watch
+from orbitproblems.scenarios.cislunar.visibility import SUN_RATE, Sensor, Watched, watch
 
 _GOLDEN = (np.sqrt(5) - 1) / 2
 

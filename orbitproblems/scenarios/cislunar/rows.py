@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from orbitproblems.arrays import Array
-from orbitproblems.dynamics.cislunar_route import Plan
+from orbitproblems.scenarios.cislunar.route import Plan
 
 BURN_COLUMNS = [5, 6]
 

@@ -6,12 +6,12 @@ from functools import cached_property
 import numpy as np
 
 from orbitproblems.arrays import Array, Indices
-from orbitproblems.dynamics import cr3bp
 from orbitproblems.dynamics.correction import correct
 from orbitproblems.dynamics.equations import Equations
 from orbitproblems.dynamics.lambert import lambert
-from orbitproblems.dynamics.manifolds import is_unstable, manifold_directions
 from orbitproblems.dynamics.propagator import Propagator
+from orbitproblems.three_body import cr3bp
+from orbitproblems.three_body.manifolds import is_unstable, manifold_directions
 
 TOLERANCE, MAX_STEPS = 1e-15, 1000  # Coasts along a manifold magnify errors a million times.
 ARRIVAL_TOLERANCE = 1e-9  # 0.4 m

@@ -5,11 +5,11 @@ from collections.abc import Iterable
 import numpy as np
 
 from orbitproblems.arrays import Array
-from orbitproblems.dynamics.earth_moon import ARRIVAL_TOLERANCE
 from orbitproblems.problem import UNFLYABLE, OrbitProblem
-from orbitproblems.problems.cislunar_mission import OBJECTIVES, SPEED_M_S, Mission
-from orbitproblems.problems.cislunar_rows import BURN_COLUMNS
-from orbitproblems.three_body import EARTH_MOON_KM
+from orbitproblems.scenarios.cislunar.mission import OBJECTIVES, SPEED_M_S, Mission
+from orbitproblems.scenarios.cislunar.rows import BURN_COLUMNS
+from orbitproblems.scenarios.cislunar.shooting import ARRIVAL_TOLERANCE
+from orbitproblems.three_body.system import EARTH_MOON_KM
 
 
 class Tracker(OrbitProblem):

@@ -12,10 +12,10 @@ import heyoka as hy
 import numpy as np
 
 from orbitproblems.arrays import Array, Mask
-from orbitproblems.dynamics import cr3bp
-from orbitproblems.dynamics.earth_moon import MAX_STEPS, TOLERANCE
 from orbitproblems.dynamics.equations import Equations, Event
 from orbitproblems.dynamics.propagator import Propagator
+from orbitproblems.scenarios.cislunar.shooting import MAX_STEPS, TOLERANCE
+from orbitproblems.three_body import cr3bp
 
 SUN_RATE = -0.925292387  # in the rotating frame (Ostman 2019)
 _SUN_MAGNITUDE = -26.74

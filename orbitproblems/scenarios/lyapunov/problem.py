@@ -8,13 +8,13 @@ from numpy.typing import ArrayLike
 
 from orbitproblems import checks
 from orbitproblems.arrays import Array, Mask
-from orbitproblems.dynamics import cr3bp
 from orbitproblems.dynamics.equations import Equations
 from orbitproblems.dynamics.propagator import Propagator
-from orbitproblems.dynamics.symmetric_orbits import Corrector, states_of
-from orbitproblems.periodic import periodic_orbit
 from orbitproblems.problem import UNFLYABLE, OrbitProblem
-from orbitproblems.three_body import ThreeBodySystem, coast_arc, rotating_trajectory
+from orbitproblems.three_body import cr3bp
+from orbitproblems.three_body.periodic import periodic_orbit
+from orbitproblems.three_body.symmetric_orbits import Corrector, states_of
+from orbitproblems.three_body.system import ThreeBodySystem, coast_arc, rotating_trajectory
 from orbitproblems.trajectory import Trajectory
 
 _LAPS = Propagator(lambda: Equations(cr3bp.rates(True), stops=cr3bp.impacts(True)), tolerance=1e-15)

@@ -6,8 +6,8 @@ from functools import cached_property
 import numpy as np
 
 from orbitproblems.arrays import Array
-from orbitproblems.dynamics import impulsive
-from orbitproblems.dynamics.two_burn import TwoBurnModel
+from orbitproblems.scenarios.two_burn import impulsive
+from orbitproblems.scenarios.two_burn.model import TwoBurnModel
 
 Bounds = dict[str, tuple[float, float]]
 

@@ -9,10 +9,10 @@ from numpy.typing import ArrayLike
 from orbitproblems import checks
 from orbitproblems.arrays import Array, Indices
 from orbitproblems.dynamics.correction import correct
-from orbitproblems.dynamics.two_burn import Transfers, TwoBurnModel
-from orbitproblems.dynamics.two_burn_path import least_radii, sample_arcs
 from orbitproblems.problem import UNFLYABLE, OrbitProblem, SmoothForm
-from orbitproblems.problems.transfer_box import TransferBox
+from orbitproblems.scenarios.two_burn.box import TransferBox
+from orbitproblems.scenarios.two_burn.model import Transfers, TwoBurnModel
+from orbitproblems.scenarios.two_burn.path import least_radii, sample_arcs
 from orbitproblems.trajectory import Trajectory
 
 FORMULATIONS = ("corrected", "constrained", "penalty")

@@ -19,7 +19,7 @@ from orbitproblems.arrays import Array, Mask
 from orbitproblems.dynamics import kepler
 from orbitproblems.dynamics.equations import Expression
 from orbitproblems.dynamics.formula import Formula
-from orbitproblems.dynamics.thrust import Basis, burn_propagator
+from orbitproblems.scenarios.two_burn.thrust import Basis, burn_propagator
 
 _LEAST_MASS_RATIO = 1e-6  # The acceleration is singular at zero.
 _LONGEST_COAST = 1e6  # Longer ones count as an escape.

@@ -4,8 +4,8 @@ import numpy as np
 
 from orbitproblems.arrays import Array
 from orbitproblems.dynamics import kepler
-from orbitproblems.dynamics.thrust import burn_propagator, thrust, to_cartesian
-from orbitproblems.dynamics.two_burn import Traced, Transfers, TwoBurnModel, chain, vectors
+from orbitproblems.scenarios.two_burn.model import Traced, Transfers, TwoBurnModel, chain, vectors
+from orbitproblems.scenarios.two_burn.thrust import burn_propagator, thrust, to_cartesian
 from orbitproblems.trajectory import Arc
 
 

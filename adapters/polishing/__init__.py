@@ -1,0 +1,1 @@
+"""Local searches that refine what an algorithm found."""

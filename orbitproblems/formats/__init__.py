@@ -1,0 +1,1 @@
+"""What comes in and goes out: element sets, epochs, text files, OEM and CSV."""

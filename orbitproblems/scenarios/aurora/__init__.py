@@ -1,0 +1,1 @@
+"""Two satellites over the auroral ovals."""

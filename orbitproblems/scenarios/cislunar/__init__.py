@@ -1,0 +1,1 @@
+"""Planar transfers from a periodic orbit near the Moon."""

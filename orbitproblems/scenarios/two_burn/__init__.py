@@ -1,0 +1,1 @@
+"""Burn, coast and burn between circular orbits."""

@@ -1,0 +1,3 @@
+from orbitproblems.studies.cli import main
+
+main()

@@ -1,0 +1,1 @@
+"""Folders of results, each with one HTML page."""
