@@ -5,11 +5,14 @@ channels:
   - conda-forge
 dependencies:
   - python>=3.11,<3.14
+  - cloudpickle>=3
   - heyoka.py>=7.13
   - jinja2>=3.1
   - matplotlib-base>=3.8
   - numpy>=2.0
   - pandas>=2.2
+  - plotly>=5.24
+  - pyerfa>=2.0.1.3
   - pygmo>=2.19.7
   - rich>=13
   - scipy>=1.16

@@ -93,3 +93,38 @@ def test_a_formula_and_its_derivatives():
     assert_allclose(values, a * np.sin(b))
     assert_allclose(jacobian[:, 0], np.hstack([np.sin(b), a * np.cos(b)]))
     assert_array_equal(formula(a, b)[-1], formula(a[-1:], b[-1:])[0])
+
+
+CROSSING = Propagator(lambda: Equations(SPRING, stops=[Event(x)]))
+
+
+@pytest.mark.parametrize("direction", [1, -1])
+@pytest.mark.parametrize("scale", [1, 1e5])
+def test_a_flight_resumes_from_the_stop_that_ended_it(direction, scale):
+    states, _, rates = springs(11)
+    states, rates, times = scale * states, rates / scale, 0.0
+    for crossing in range(4):
+        flight = CROSSING.fly(states, direction * 20 * scale, rates, times)
+        states, times = flight.state, flight.time
+        assert_allclose(times * rates[:, 0], direction * (crossing + 0.5) * np.pi)
+    assert np.isfinite(CROSSING.sample(states[0], times[0] + np.linspace(0, direction, 5), rates[0])).all()
+
+
+def test_a_stop_just_after_the_start_still_fires():
+    assert CROSSING.fly([[1e-8, -1.0]], 1.0, [1.0]).time[0] == pytest.approx(1e-8)
+
+
+def test_the_caller_sets_the_step_cap():
+    assert PLAIN.fly([[1, 0]], 1e4, [1.0], max_steps=10**5).arrived[0]
+    assert PLAIN.fly([[1, 0]], 1e4, [1.0]).status[0] == Status.STEP_LIMIT
+    with pytest.raises(ValueError, match="max_steps must be at least 1"):
+        PLAIN.fly([[1, 0]], 1.0, [1.0], max_steps=0)
+
+
+@pytest.mark.parametrize(("level", "warnings"), [("info", 1), ("critical", 0)])
+def test_heyokas_logger_stays_as_the_user_set_it(level, warnings, capfd):
+    getattr(hy, f"set_logger_level_{level}")()
+    Propagator(lambda: Equations(SPRING, stops=[Event(x)])).fly([[np.nan, 0], [1, 0]], 1.0, [1.0])
+    hy.taylor_adaptive([(x, v), (v, -x)], [np.nan, 0.0], t_events=[hy.t_event(x)]).step()
+    hy.set_logger_level_info()
+    assert capfd.readouterr().out.count("[warning]") == warnings
