@@ -1,6 +1,6 @@
 """A flown design as plain arrays: all that plots and exports read."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
 from typing import Literal
 
@@ -22,6 +22,15 @@ class Arc:
     mass_kg: Array | None = None  # (samples,), where the problem knows the mass
 
 
+@dataclass(frozen=True)
+class Pass:
+    """An unbroken view of one target."""
+
+    target: str
+    start: float
+    end: float
+
+
 @dataclass(frozen=True, eq=False)
 class Trajectory:
     """One spacecraft's flight. A mission with further spacecraft holds theirs in `companions`."""
@@ -40,6 +49,11 @@ class Trajectory:
     epoch: str | None = None  # UTC at time 0 in ISO 8601, where the problem fixes it
     companions: tuple["Trajectory", ...] = ()
     name: str | None = None  # the spacecraft's, where it has one
+    passes: list[Pass] | None = None  # None unless the mission is to see something
+    # (time, signed delta_v along the track) of burns that restore the orbit once the arcs have ended
+    return_impulses: list[tuple[float, float]] = field(default_factory=list)
+    # The names and radii of a rotating frame's two bodies, the heavier first
+    body_radii_km: Mapping[str, float] = field(default_factory=lambda: {"primary": 0.0, "secondary": 0.0})
 
 
 def smooth_trajectory(fly: Callable[[Array, int], Trajectory], x: Array) -> Trajectory:
