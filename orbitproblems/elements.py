@@ -40,3 +40,21 @@ class OrbitalElements:
         semi_latus, nearness = axis * (1 - e * e), 1 + e * np.cos(anomaly)
         velocity = np.sqrt(mu_km3_s2 / semi_latus) * (e * np.sin(anomaly) * outward + nearness * forward)
         return np.concatenate([semi_latus / nearness * outward, velocity])
+
+
+def elements_of(state: Array, mu_km3_s2: float) -> OrbitalElements:
+    """The inverse of `OrbitalElements.state` (Curtis 2014, algorithm 4.2). An angle that means nothing is arbitrary."""
+    position, velocity = state[:3], state[3:]
+    radius, momentum = np.linalg.norm(position), np.cross(position, velocity)
+    towards_perigee = np.cross(velocity, momentum) / mu_km3_s2 - position / radius
+    raan = np.arctan2(momentum[0], -momentum[1])
+    node = np.array([np.cos(raan), np.sin(raan), 0])
+    top = np.cross(momentum / np.linalg.norm(momentum), node)
+    perigee = np.arctan2(towards_perigee @ top, towards_perigee @ node)
+    from_node = np.arctan2(position @ top, position @ node)
+    return OrbitalElements(
+        1 / (2 / radius - velocity @ velocity / mu_km3_s2),
+        float(np.linalg.norm(towards_perigee)),
+        np.degrees(np.arctan2(np.hypot(momentum[0], momentum[1]), momentum[2])),
+        *np.degrees([raan, perigee, from_node - perigee]) % 360,
+    )
