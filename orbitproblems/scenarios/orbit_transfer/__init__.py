@@ -1,0 +1,1 @@
+"""Fuel against time between any two closed orbits of one body."""

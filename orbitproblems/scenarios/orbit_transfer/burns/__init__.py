@@ -1,0 +1,1 @@
+"""Transfers in up to 20 finite burns."""
