@@ -27,6 +27,9 @@ class Equations:
     stops: Sequence[Event] = ()  # end a row's flight
     marks: Sequence[Event] = ()  # are recorded on the way
     sensitive_to: Sequence[Expression] = ()  # variables (their initial values) and parameters
+    # Each sets one of the last parameters, which callers leave out: 1 while it is positive, and else 0. Flips are
+    # recorded as marks. Sensitivities take no account of them.
+    switches: Sequence[Expression] = ()
 
 
 class Status(IntEnum):
@@ -41,7 +44,7 @@ class Marks:
     """The recorded roots of all rows, by row and then in the order flown."""
 
     row: Indices
-    event: Indices  # position in `Equations.marks`
+    event: Indices  # position in `Equations.marks`, followed by `Equations.switches`
     time: Array
     sign: Indices  # +1 where the expression rises with time, -1 where it falls
     state: Array  # (marks, dimension); NaN unless the event is `with_state`

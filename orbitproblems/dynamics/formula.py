@@ -10,7 +10,7 @@ import numpy as np
 from orbitproblems.arrays import Array
 from orbitproblems.dynamics.equations import Expression
 
-_LANES = 8
+LANES = 8
 
 
 class Formula:
@@ -30,20 +30,24 @@ class Formula:
         outputs = both.shape[1] // (1 + len(self._inputs))
         return both[:, :outputs], both[:, outputs:].reshape(len(both), outputs, len(self._inputs))
 
+    def fill(self, outputs: Array, inputs: Array) -> None:
+        """For inner loops, with no copy: both are contiguous, with a column for each row and a multiple of `LANES`."""
+        self._values(inputs, outputs)
+
     @cached_property
     def _values(self) -> Any:
-        return hy.cfunc(list(self._expressions(*self._inputs)), self._inputs, batch_size=_LANES)
+        return hy.cfunc(list(self._expressions(*self._inputs)), self._inputs, batch_size=LANES)
 
     @cached_property
     def _values_and_derivatives(self) -> Any:
         values = list(self._expressions(*self._inputs))
         derivatives = hy.diff_tensors(values, self._inputs).jacobian.ravel().tolist()
-        return hy.cfunc(values + derivatives, self._inputs, batch_size=_LANES)
+        return hy.cfunc(values + derivatives, self._inputs, batch_size=LANES)
 
     def _apply(self, function: Any, columns: Sequence[Array]) -> Array:
         # Left-over rows would take heyoka's scalar path, whose last bit differs, so pad to whole lanes.
         rows = len(columns[0])
-        table = np.zeros((len(self._inputs), rows + -rows % _LANES))
+        table = np.zeros((len(self._inputs), rows + -rows % LANES))
         start = 0
         for part in columns:
             table[start : start + part.shape[1], :rows] = part.T

@@ -10,6 +10,7 @@ from numpy.typing import ArrayLike
 from orbitproblems.arrays import Array, Indices
 from orbitproblems.dynamics.equations import Equations, Flight, Status
 from orbitproblems.dynamics.mark_log import MarkLog
+from orbitproblems.dynamics.switches import Switches
 
 _DIRECTIONS = {-1: hy.event_direction.negative, 0: hy.event_direction.any, 1: hy.event_direction.positive}
 _ROUNDING = 4 * np.finfo(float).eps
@@ -27,6 +28,8 @@ class Lanes:
         self.count, self.dimension = count, len(equations.rates)
         self.lane_rows = [_IDLE] * count
         self.log = MarkLog(self.lane_rows, self.dimension)
+        self.switches = Switches(equations, count, self.log)
+        stops = [hy.t_event_batch(e.expression, direction=_DIRECTIONS[e.direction]) for e in equations.stops]
         system = list(equations.rates)
         if equations.sensitive_to:
             system = hy.var_ode_sys(system, list(equations.sensitive_to))
@@ -34,13 +37,15 @@ class Lanes:
             system,
             np.ones((self.dimension, count)),
             **compiler,
-            t_events=[hy.t_event_batch(e.expression, direction=_DIRECTIONS[e.direction]) for e in equations.stops],
+            t_events=stops + self.switches.events,
             nt_events=[
                 hy.nt_event_batch(e.expression, self.log.recorder(i, e.with_state), direction=_DIRECTIONS[e.direction])
                 for i, e in enumerate(equations.marks)
             ],
         )
-        self.state, self.pars = self.integrator.state, self.integrator.pars
+        self.switches.attach(self.integrator)
+        self.state = self.integrator.state
+        self.pars = self.integrator.pars[: len(self.integrator.pars) - self.switches.count]  # those that callers give
         self.size = len(self.state)  # with the sensitivities
         self.initial_sensitivity = self.state[self.dimension :, 0].copy()
         self.has_events = self.integrator.with_events
@@ -93,7 +98,7 @@ class Lanes:
         return Flight(state, time, status, stop, sensitivity, self.log.marks())
 
     def sample(self, state: Array, times: Array, parameters: ArrayLike) -> Array:
-        table, _ = self.pack(state[None], 0.0, parameters, times[0])
+        table, _ = self.pack(state[None], times[-1] - times[0], parameters, times[0])
         self._load(table.T)
         self.lane_rows[:] = [_IDLE] * self.count
         # heyoka wants strictly monotonic times, which an arc of no length does not have.
@@ -135,6 +140,8 @@ class Lanes:
         self.integrator.set_time(block[_START].tolist())
         if self.has_events:
             self.integrator.reset_cooldowns()
+        if self.switches.count:
+            self.switches.set_for_start(block[_END] >= block[_START])
 
     def _fly_carefully(self, table: Array, first: int, ends: Array, status: Indices, stop: Indices) -> None:
         """One lane's stop or failure halts its whole block, so retire that lane and resume the rest."""
@@ -156,7 +163,7 @@ class Lanes:
             for lane, (row, outcome, time) in enumerate(zip(lane_rows, outcomes, times, strict=True)):
                 if row == _IDLE:
                     continue
-                has_stopped = int(outcome) > int(hy.taylor_outcome.success)
+                has_stopped = int(hy.taylor_outcome.success) < int(outcome) < 0  # A switch's outcome is its number.
                 if outcome == hy.taylor_outcome.err_nf_state:
                     status[row] = Status.NON_FINITE
                 elif has_stopped and not self._is_at_start(lane, table[row], time):
@@ -174,9 +181,10 @@ class Lanes:
         """Idle lanes copy one that is still in flight, so that they cause no halt of their own."""
         flying = self.lane_rows.index(max(self.lane_rows))
         high, low = (part.tolist() for part in self.integrator.dtime)
+        pars = self.integrator.pars
         for lane, row in enumerate(self.lane_rows):
             if row == _IDLE:
-                self.state[:, lane], self.pars[:, lane] = self.state[:, flying], self.pars[:, flying]
+                self.state[:, lane], pars[:, lane] = self.state[:, flying], pars[:, flying]
                 high[lane], low[lane], targets[lane] = high[flying], low[flying], targets[flying]
         self.integrator.set_dtime(high, low)
 

@@ -30,6 +30,9 @@ class MarkLog:
 
         return record_with_state if with_state else record
 
+    def add(self, event: int, time: float, sign: int, lane: int) -> None:
+        self._roots.extend((self._lane_rows[lane], event, time, sign))
+
     def clear(self) -> None:
         self._roots.clear()
         self._states.clear()

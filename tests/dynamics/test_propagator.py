@@ -128,3 +128,31 @@ def test_heyokas_logger_stays_as_the_user_set_it(level, warnings, capfd):
     hy.taylor_adaptive([(x, v), (v, -x)], [np.nan, 0.0], t_events=[hy.t_event(x)]).step()
     hy.set_logger_level_info()
     assert capfd.readouterr().out.count("[warning]") == warnings
+
+
+# A ball that is pushed back up, par[0] times as hard as it falls, while it is below zero.
+BOUNCING = Propagator(lambda: Equations([(x, v), (v, (1 + hy.par[0]) * hy.par[1] - 1)], switches=[-x]), lanes=4)
+
+
+@pytest.mark.parametrize("direction", [1, -1])
+def test_switches_flip_at_the_closed_form_times(direction):
+    # Dropped from 0.5, it crosses zero at time 1 with speed 1, and is back after 2 / push.
+    push = np.linspace(0.5, 4, 7)
+    period = 2 + 2 / push
+    flight = BOUNCING.fly(np.tile([0.5, 0], (7, 1)), direction * 3 * period, push[:, None])
+    assert flight.arrived.all()
+    assert_allclose(flight.state, np.tile([0.5, 0], (7, 1)), atol=1e-11)
+    assert_allclose(direction * flight.marks.time.reshape(7, 6)[:, ::2], 1 + period[:, None] * [0, 1, 2])
+    assert (direction * flight.marks.sign).tolist() == [1, -1] * 21
+
+
+def test_a_switch_starts_as_the_state_has_it_and_also_flips_between_samples():
+    assert_allclose(BOUNCING.sample([-0.5, 0], [0, 0.5, 2, 4], [1.0])[:, 0], [-0.5, -0.375, 0.5, -0.5])
+
+
+def test_a_row_that_fails_leaves_the_others_switches_alone():
+    states = np.array([[0.5, 0], [np.nan, 0], [-0.3, 1], [1e-9, 0]])
+    together = BOUNCING.fly(states, 30.0, [2.0], max_steps=500)
+    assert together.status.tolist() == [Status.ARRIVED, Status.NON_FINITE, Status.ARRIVED, Status.STEP_LIMIT]
+    for row in (0, 2):
+        assert_array_equal(BOUNCING.fly(states[[row]], 30.0, [2.0]).state[0], together.state[row])
