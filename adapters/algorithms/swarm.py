@@ -67,8 +67,8 @@ class Swarm:
         if len(self._recent_ranks) <= iterations:
             return False
         # Until the leader is feasible, progress is a falling violation.
-        measure = 0 if self._recent_ranks[0][0] > 0 else 1
-        before, now = self._recent_ranks[0][measure], self._leader_rank[measure]
+        (old_violation, old_cost), (violation, cost) = self._recent_ranks[0], self._leader_rank
+        before, now = (old_violation, violation) if old_violation > 0 else (old_cost, cost)
         return bool(before == now == np.inf or before - now < threshold * abs(before))
 
     def rehydrate(self, count: int, rng: np.random.Generator) -> None:

@@ -63,13 +63,13 @@ def _settle(task: Subproblem, solver: Callable[[Array, Array, Array], Array]) ->
             end = solver(start, lower, upper)
             has_converged = task.is_at_best(end)
             if not has_converged and task.restore(end):
-                if before[0] == 0 and before[1] - task.best_rank[1] < _LEAST_GAIN * abs(before[1]):
+                if before.violation == 0 and before.cost - task.best_rank.cost < _LEAST_GAIN * abs(before.cost):
                     return
                 continue
         except Stalled:
             has_converged = True
         is_boxed_in = reach < 1 and np.abs(task.best_u - start).max() > 0.99 * reach
-        if task.best_rank[0] > task.margin or (has_converged and not is_boxed_in):
+        if task.best_rank.violation > task.margin or (has_converged and not is_boxed_in):
             return
         reach *= 1.5 if has_converged and task.best_rank < before else 0.2
         if reach < 1e-3:

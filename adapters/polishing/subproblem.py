@@ -1,5 +1,7 @@
 """One goal as a gradient solver sees it: scaled, cached, counted, and remembering its best point."""
 
+from typing import NamedTuple
+
 import numpy as np
 
 from orbitproblems.adapters.goal import Goal
@@ -8,10 +10,18 @@ from orbitproblems.adapters.run import OutOfBudget
 from orbitproblems.arrays import Array
 from orbitproblems.problem import UNFLYABLE, SmoothForm
 
+_COST = 0  # its place among the values
 _DIFFERENCE_STEP = 2e-8  # of the box's width
 _STALL_POINTS = 25
 _RESTORING_STEPS = 6
 _IDLE_POINTS = 80  # without a better one; differences are too dear to go on for longer
+
+
+class Rank(NamedTuple):
+    """Ranks compare as tuples do, so feasibility counts first."""
+
+    violation: float
+    cost: float
 
 
 class Stalled(Exception):
@@ -32,7 +42,7 @@ class Subproblem:
         self.equalities = slice(1, 1 + problem.n_eq_constr)
         self.inequalities = slice(1 + problem.n_eq_constr, None)
         self.evaluations = 0
-        self.best_rank = self._resting_rank = (np.inf, np.inf)  # violation, cost
+        self.best_rank = self._resting_rank = Rank(np.inf, np.inf)
         self._stalled = self._idle = 0
         self._scale = np.ones(1 + problem.n_eq_constr + problem.n_ieq_constr + len(goal.ceilings))
         self._steepness = 1.0
@@ -46,11 +56,11 @@ class Subproblem:
         if not (np.abs(values) < np.inf).all() or (np.abs(values) >= UNFLYABLE).all():
             return False
         sizes = np.linalg.norm(self.jacobian(self.best_u), axis=1)
-        objectives = [0, *range(len(values) - len(self._goal.ceilings), len(values))]
+        objectives = [_COST, *range(len(values) - len(self._goal.ceilings), len(values))]
         self._scale[objectives] = np.where(sizes > 0, sizes, 1)[objectives]
         # A cost that is small beside its slope lies in a steep valley, where progress comes in tiny steps.
         self._steepness = float(
-            np.clip(self._scale[0] / (10 * abs(values[0]) + 1e-300), 1, max(1, 1e12 * self.precision))
+            np.clip(self._scale[_COST] / (10 * abs(values[_COST]) + 1e-300), 1, max(1, 1e12 * self.precision))
         )
         return True
 
@@ -66,7 +76,7 @@ class Subproblem:
         if u.tobytes() != self._at:
             values, jacobian = self._evaluate(u[None], self._is_exact)
             self._at, self._values, self._jacobian = u.tobytes(), values[0], jacobian
-            self._keep_if_best(u, values[0])
+            self._note(u, self._rank(self._values))
         scaled = self._values / self._scale
         scaled[self.inequalities] += self.margin
         return scaled
@@ -74,17 +84,23 @@ class Subproblem:
     def jacobian(self, u: Array) -> Array:
         self.values(u)
         if self._jacobian is None:
-            steps = _DIFFERENCE_STEP * np.eye(len(u))
-            ahead, behind = np.minimum(u + steps, self.upper), np.maximum(u - steps, 0)
-            if self.precision > 1e-10:
-                ahead = np.where((u + _DIFFERENCE_STEP > self.upper)[:, None], behind, ahead)
-                changes, spans = self._evaluate(ahead, False)[0] - self._values, np.diag(ahead) - u
-            else:
-                values = self._evaluate(np.vstack([ahead, behind]), False)[0]
-                changes, spans = values[: len(u)] - values[len(u) :], np.diag(ahead - behind)
-            self._jacobian = changes.T / np.where(spans == 0, 1, spans)
+            self._jacobian = self._differences(u)
         # SLSQP misreads a gradient that is not contiguous in memory.
         return np.ascontiguousarray(self._jacobian / self._scale[:, None])
+
+    def _differences(self, u: Array) -> Array:
+        """Central ones, or one-sided where the precision allows. No step leaves the box."""
+        steps = _DIFFERENCE_STEP * np.eye(len(u))
+        ahead, behind = np.minimum(u + steps, self.upper), np.maximum(u - steps, 0)
+        if self.precision > 1e-10:
+            is_at_wall = u + _DIFFERENCE_STEP > self.upper
+            stepped = np.where(is_at_wall[:, None], behind, ahead)
+            changes, spans = self._evaluate(stepped, False)[0] - self._values, np.diag(stepped) - u
+        else:
+            at_ahead, at_behind = np.split(self._evaluate(np.vstack([ahead, behind]), False)[0], 2)
+            changes, spans = at_ahead - at_behind, np.diag(ahead - behind)
+        slopes: Array = changes.T / np.where(spans == 0, 1, spans)
+        return slopes
 
     def rows(self, U: Array) -> Array:
         rows: Array = (self._problem.xl + U * self._width).clip(self._problem.xl, self._problem.xu)
@@ -102,25 +118,32 @@ class Subproblem:
             return values, None
         return values, np.vstack([out["dF"][0, cost], out["dH"][0], out["dG"][0], out["dF"][0, capped]]) * self._width
 
-    def _rank(self, values: Array) -> tuple[float, float]:
+    def _rank(self, values: Array) -> Rank:
         misses = [np.abs(values[self.equalities]) - 20 * self.precision, values[self.inequalities]]
-        return np.concatenate(misses).max(initial=0.0), values[0]
+        return Rank(np.concatenate(misses).max(initial=0.0), values[_COST])
 
-    def _keep_if_best(self, u: Array, values: Array) -> None:
-        violation, _ = rank = self._rank(values)
-        self._idle += 1
-        if rank < self.best_rank:
-            if violation < 0.9 * self.best_rank[0] or not self._is_near_best(rank, 100 * self.precision):
-                self._idle = 0
+    def _note(self, u: Array, rank: Rank) -> None:
+        """Keep the point if it is the best yet, and end a solver that no longer gets anywhere."""
+        is_better = rank < self.best_rank
+        is_nearer_feasible = rank.violation < 0.9 * self.best_rank.violation
+        is_progress = is_better and (is_nearer_feasible or not self._is_near_best(rank, self.margin))
+        self._idle = 0 if is_progress else self._idle + 1
+        if is_better:
             self.best_rank, self.best_u = rank, u.copy()
-        is_as_good = self._is_near_best(rank, 100 * self.precision)
-        is_stuck = violation > 1e-6 and np.abs(np.subtract(rank, self._resting_rank)).max() < 1e-3 * violation
-        self._stalled += 1
-        if not (is_as_good or is_stuck):
+
+        if self._is_near_best(rank, self.margin) or self._is_stuck(rank):
+            self._stalled += 1
+        else:
             self._stalled, self._resting_rank = 0, rank
+
         if self._stalled > _STALL_POINTS or (self._idle > _IDLE_POINTS and not self._is_exact):
             self._stalled = self._idle = 0
             raise Stalled
+
+    def _is_stuck(self, rank: Rank) -> bool:
+        """Whether the solver rests against constraints that it cannot meet."""
+        change = np.abs(np.subtract(rank, self._resting_rank)).max()
+        return bool(rank.violation > 1e-6 and change < 1e-3 * rank.violation)
 
     def restore(self, u: Array) -> bool:
         """Move `u` onto the constraints by Newton steps, and tell whether that gave the best point yet.
@@ -130,18 +153,17 @@ class Subproblem:
         before = self.best_rank
         for _ in range(_RESTORING_STEPS * self._is_exact):
             values = self.values(u)
-            if self._rank(self._values)[0] == 0 or not np.isfinite(values).all():
+            if self._rank(self._values).violation == 0 or not np.isfinite(values).all():
                 break
             binds, is_free = values > -self.margin, (u > 0) & (u < self.upper)
-            binds[0], binds[self.equalities] = False, True
+            binds[_COST], binds[self.equalities] = False, True
             u = (u - np.linalg.lstsq(self.jacobian(u)[binds] * is_free, values[binds])[0]).clip(0, self.upper)
-        return self.best_rank[0] == 0 and self.best_rank < before
+        return self.best_rank.violation == 0 and self.best_rank < before
 
     def is_at_best(self, u: Array) -> bool:
         self.values(u)
         return self._is_near_best(self._rank(self._values), max(1e-6, 1e3 * self.precision))
 
-    def _is_near_best(self, rank: tuple[float, float], within: float) -> bool:
-        return bool(
-            rank[0] < 10 * within and abs(rank[1] - self.best_rank[1]) < within * self._scale[0] / self._steepness
-        )
+    def _is_near_best(self, rank: Rank, within: float) -> bool:
+        cost_gap = abs(rank.cost - self.best_rank.cost)
+        return bool(rank.violation < 10 * within and cost_gap < within * self._scale[_COST] / self._steepness)

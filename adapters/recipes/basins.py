@@ -35,9 +35,10 @@ def search(run: Run, guesses: int = 8_000, starts: int = 6) -> None:
 def _goals(run: Run, pool: Scores, starts: int) -> list[tuple[Goal, int]]:
     """Each objective alone, and the first under ceilings that span what the others can be."""
     goals = [(Goal(k), starts if k else 3 * starts) for k in range(run.problem.n_obj)]
-    near = pool.F[np.argsort(pool.violation(), kind="stable")[: max(len(run.best), (pool.violation() == 0).sum())]]
     if run.problem.n_obj > 1 and run.violation == 0:
-        low, high = near.min(axis=0), near.max(axis=0)
+        violation = pool.violation()
+        feasible = pool.F[np.argsort(violation, kind="stable")[: max(len(run.best), (violation == 0).sum())]]
+        low, high = feasible.min(axis=0), feasible.max(axis=0)
         levels = np.geomspace(low, high, _LEVELS + 2) if (low > 0).all() else np.linspace(low, high, _LEVELS + 2)
         goals += [(Goal.improving(0, level), starts) for level in levels[1:-1]]
     return goals

@@ -60,7 +60,9 @@ def _select(run: Run, rows: Scores, count: int, slack: float) -> Scores:
         return rows[violation.argsort()[:count]]
     rows = rows[violation == 0]
     shortfall = _shortfall(rows.F, run.thinned(500).F)
-    rows = rows[shortfall.argsort(kind="stable")[: max(1, (shortfall <= slack).sum())]]
+    near_enough = max(1, (shortfall <= slack).sum())
+    rows = rows[shortfall.argsort(kind="stable")[:near_enough]]
+    # Shells and cells are shifted at random, so that no wall between them lasts.
     shell = (np.cbrt(_sizes(run, rows.X)) * _SHELLS + run.rng.random()).astype(np.intp)
     cell_size = _SPACING * ((shell[:, None] + 1) / _SHELLS) ** 3 * (run.problem.xu - run.problem.xl + 1e-300)
     cells = np.column_stack([shell, np.floor(rows.X / cell_size + run.rng.random(rows.X.shape[1]))])

@@ -8,7 +8,7 @@ import numpy as np
 import scipy
 
 from orbitproblems.arrays import Array
-from orbitproblems.three_body.symmetric_orbits import Corrector
+from orbitproblems.three_body.symmetric_orbits import HALF_PERIOD, Z0, Corrector
 
 _FIRST_STEP, _LEAST_STEP = 0.005, 1e-7
 _MOST_TURN = 0.08  # radians between tangents; a sharper turn may be a jump to another family
@@ -54,14 +54,14 @@ def trace(corrector: Corrector, node: Node) -> Generator[Node, None, str]:
             step /= 2
             if step < _LEAST_STEP:
                 return "cannot be continued"
-        if not corrector.planar and member[1] <= 0:
+        if not corrector.planar and member[Z0] <= 0:
             return "falls back into the plane"
         node = following
         yield node
-        if 2 * member[3] > _LONGEST_PERIOD:
+        if 2 * member[HALF_PERIOD] > _LONGEST_PERIOD:
             return "grows past two turns of the system"
         # The half period takes small steps, or the orbit could gain a loop unseen.
-        step = min(step * min(2, 0.7 * _MOST_TURN / (turn + 1e-9)), 0.1 / (abs(node.tangent[3]) + 1e-3))
+        step = min(step * min(2, 0.7 * _MOST_TURN / (turn + 1e-9)), 0.1 / (abs(node.tangent[HALF_PERIOD]) + 1e-3))
     return "cannot be continued"
 
 

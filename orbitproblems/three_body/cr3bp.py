@@ -11,6 +11,7 @@ import numpy as np
 import scipy
 
 from orbitproblems.arrays import Array, Mask
+from orbitproblems.dynamics import planar as planar_vectors
 from orbitproblems.dynamics.equations import Equations, Event, Expression, Flight
 from orbitproblems.dynamics.formula import Formula
 from orbitproblems.dynamics.propagator import Propagator
@@ -70,6 +71,7 @@ TO_IMPACT = Propagator(lambda: Equations(rates(False), stops=impacts(False)), to
 _TO_AXIS = Propagator(
     lambda: Equations(rates(True), stops=[*impacts(True), Event(variables(True)[1], -1)]), tolerance=1e-15
 )
+_AT_AXIS = 2  # the stop after the two impacts
 
 
 def leaving_axis(x0: Array, constant: float, mu: float) -> Array:
@@ -80,7 +82,7 @@ def leaving_axis(x0: Array, constant: float, mu: float) -> Array:
 def fly_to_axis(states: Array, mu: float, radii: Array, longest: float) -> tuple[Flight, Mask]:
     """Planar flights until y falls through zero, and which rows got there."""
     flight = _TO_AXIS.fly(states, longest, [mu, *radii])
-    return flight, flight.stop == 2
+    return flight, flight.stop == _AT_AXIS
 
 
 def distances(states: Array, mu: float) -> Array:
@@ -160,9 +162,10 @@ def linear_orbit(x: float, mu: float) -> tuple[float, float, float]:
 
 def turned(states: Array, angles: Array, spin: float) -> Array:
     """(..., 6) states in axes that lag by `angles` and turn more slowly by `spin`."""
-    position = (states[..., 0] + 1j * states[..., 1]) * np.exp(1j * angles)
-    velocity = (states[..., 3] + 1j * states[..., 4]) * np.exp(1j * angles) + 1j * spin * position
-    parts = position.real, position.imag, states[..., 2], velocity.real, velocity.imag, states[..., 5]
+    x, y, z, vx, vy, vz = np.moveaxis(states, -1, 0)
+    position = planar_vectors.rotated(np.stack([x, y], axis=-1), angles)
+    velocity = planar_vectors.rotated(np.stack([vx, vy], axis=-1), angles) + spin * planar_vectors.left_of(position)
+    parts = *np.moveaxis(position, -1, 0), z, *np.moveaxis(velocity, -1, 0), vz
     return np.stack(np.broadcast_arrays(*parts), axis=-1)
 
 

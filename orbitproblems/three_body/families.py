@@ -9,9 +9,9 @@ import scipy
 from orbitproblems.arrays import Array
 from orbitproblems.three_body import cr3bp
 from orbitproblems.three_body.continuation import Family, Node, node_at, trace
-from orbitproblems.three_body.symmetric_orbits import Corrector
+from orbitproblems.three_body.symmetric_orbits import HALF_PERIOD, X0, Z0, Corrector, planar_members
 
-_ALONG_X, _ALONG_Z, _ALONG_TIME = np.eye(4)[[0, 1, 3]]
+_ALONG_X, _ALONG_Z, _ALONG_TIME = np.eye(4)[[X0, Z0, HALF_PERIOD]]
 
 
 @lru_cache(maxsize=64)
@@ -67,16 +67,21 @@ def _distant_prograde(mu: float) -> Family:
     constant = float(cr3bp.jacobi_on_axis(cr3bp.collinear_points(mu)[1], mu)) - 0.3 * mu ** (2 / 3)
     states = cr3bp.leaving_axis(1 - mu + corrector.size * np.linspace(0.2, 0.75, 200), constant, mu)
     flight, crossed = cr3bp.fly_to_axis(states, mu, cr3bp.safe_radii(mu), np.pi)
-    x, vx = flight.state[:, 0], np.where(crossed & (flight.state[:, 0] < 1 - mu), flight.state[:, 2], np.nan)
+    x, _, vx, _ = flight.state.T
+    vx = np.where(crossed & (x < 1 - mu), vx, np.nan)
     roots = np.flatnonzero(vx[:-1] * vx[1:] <= 0)
     # Its lopsided neighbours belong to other families.
     roots = roots[np.argsort(np.abs(states[roots, 0] + x[roots] - 2 * (1 - mu)))][:1]
-    guesses = np.column_stack([states[roots][:, [0, 1, 3]], flight.time[roots]])
+    guesses = planar_members(states[roots], flight.time[roots])
     members = corrector.correct(guesses, corrector.with_value("jacobi", np.array([constant])))
     if not (len(members) and np.isfinite(members).all()):
         raise ValueError(f"No distant prograde orbit was found at mu = {mu:g}.")
     for last, node in pairwise(trace(corrector, node_at(corrector, 0.0, members[0], -_ALONG_TIME))):
         constants = corrector.measure("jacobi", np.array([last.member, node.member]))[0]
-        if constants[1] < constants[0] or node.member[3] > last.member[3] or 2 * node.member[3] < 1:
+        if (
+            constants[1] < constants[0]
+            or node.member[HALF_PERIOD] > last.member[HALF_PERIOD]
+            or 2 * node.member[HALF_PERIOD] < 1
+        ):
             break
     return Family(corrector, last._replace(length=0.0, tangent=-last.tangent))

@@ -46,9 +46,8 @@ class Stretch:
                 if previous.length < contact.length < node.length:
                     yield contact
             if was_outside and not is_outside:
-                self._ending = (
-                    f"comes too near the {('primary', 'secondary')[np.argmin(node.least_distances / self._radii)]}"
-                )
+                body = ("primary", "secondary")[np.argmin(node.least_distances / self._radii)]
+                self._ending = f"comes too near the {body}"
                 return
             if is_outside:
                 yield node

@@ -1,5 +1,7 @@
 """Periodic orbits of the three-body problem, with their stability and manifolds."""
 
+from collections.abc import Iterator
+from contextlib import contextmanager
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -9,9 +11,10 @@ from numpy.typing import ArrayLike
 from orbitproblems import checks
 from orbitproblems.arrays import Array
 from orbitproblems.three_body import cr3bp, families
+from orbitproblems.three_body.continuation import Family
 from orbitproblems.three_body.family_search import OutOfRange, Stretch
 from orbitproblems.three_body.manifolds import is_unstable, manifold_directions
-from orbitproblems.three_body.symmetric_orbits import states_of
+from orbitproblems.three_body.symmetric_orbits import HALF_PERIOD, Z0, Corrector, states_of
 from orbitproblems.three_body.system import ThreeBodySystem, coast_arc, rotating_trajectory
 from orbitproblems.trajectory import Arc, Trajectory
 
@@ -159,36 +162,18 @@ def _orbits(name: str, system: ThreeBodySystem, quantity: str | None, values: Ar
     traced = families.family(name.removesuffix("-north").removesuffix("-south"), system.mu)
     corrector = traced.corrector
     radii = cr3bp.safe_radii(system.mu, system.radii, corrector.planar)
-    subject, other = f"The {name} family", ""
-    try:
-        if quantity is None:
-            members = Stretch(traced, radii).evenly(len(values))
-        else:
-            members, is_low = np.empty((len(values), 4)), np.zeros(len(values), dtype=bool)
-            if name == "dpo":
-                # As in JPL's catalogue, the low prograde orbits carry the family on past its tightest member.
-                tightest = corrector.measure(quantity, traced.first.member[None])[0]
-                is_low = values >= tightest if quantity == "jacobi" else values <= tightest
-            if is_low.any():
-                subject, other = "The low branch of the dpo family", " Its distant branch reaches a lower C."
-                low = Stretch(families.family("low-prograde", system.mu), radii)
-                members[is_low] = low.with_values(quantity, values[is_low])
-            if not is_low.all():
-                if name == "dpo":
-                    subject, other = "The distant branch of the dpo family", " Its low branch reaches a higher C."
-                members[~is_low] = Stretch(traced, radii).with_values(quantity, values[~is_low])
-    except OutOfRange as error:
-        raise ValueError(f"{subject} {error}{other}") from None
+    if name == "dpo" and quantity:
+        members = _prograde_members(traced, radii, quantity, values)
+    else:
+        with _explained(f"The {name} family"):
+            stretch = Stretch(traced, radii)
+            members = stretch.with_values(quantity, values) if quantity else stretch.evenly(len(values))
     if name == "L2-lyapunov":
-        # Like those of L1, these are given by their crossing at the lesser x.
-        constants = corrector.measure("jacobi", members)[0]
-        turned = corrector.fly(members).far_side
-        members = corrector.correct(turned, corrector.with_value("jacobi", constants))
-        members = np.where(np.isnan(members), turned, members)
+        members = _from_the_far_side(corrector, members)  # Like those of L1, they are given at the lesser x.
+    members[:, Z0] = 0 if corrector.planar else members[:, Z0] * (-1 if name.endswith("south") else 1)
     states = states_of(members)
-    states[:, 2] = 0 if corrector.planar else states[:, 2] * (-1 if name.endswith("south") else 1)
     orbits = []
-    periods = 2 * members[:, 3]
+    periods = 2 * members[:, HALF_PERIOD]
     for state, period, lap in zip(states, periods, _laps(states, periods, system.mu), strict=True):
         # Handing over the laps, flown in one batch, spares each constructor a flight of its own.
         orbit = object.__new__(PeriodicOrbit)
@@ -196,6 +181,37 @@ def _orbits(name: str, system: ThreeBodySystem, quantity: str | None, values: Ar
         PeriodicOrbit.__init__(orbit, state, period, system, name)
         orbits.append(orbit)
     return orbits
+
+
+@contextmanager
+def _explained(subject: str, advice: str = "") -> Iterator[None]:
+    try:
+        yield
+    except OutOfRange as error:
+        raise ValueError(f"{subject} {error} {advice}".strip()) from None
+
+
+def _prograde_members(distant: Family, radii: Array, quantity: str, values: Array) -> Array:
+    """As in JPL's catalogue, the low prograde orbits carry the family on past its tightest distant member."""
+    tightest = distant.corrector.measure(quantity, distant.first.member[None])[0]
+    is_low = values >= tightest if quantity == "jacobi" else values <= tightest
+    members = np.empty((len(values), 4))
+    if is_low.any():
+        with _explained("The low branch of the dpo family", "Its distant branch reaches a lower C."):
+            low = families.family("low-prograde", distant.corrector.mu)
+            members[is_low] = Stretch(low, radii).with_values(quantity, values[is_low])
+    if not is_low.all():
+        with _explained("The distant branch of the dpo family", "Its low branch reaches a higher C."):
+            members[~is_low] = Stretch(distant, radii).with_values(quantity, values[~is_low])
+    return members
+
+
+def _from_the_far_side(corrector: Corrector, members: Array) -> Array:
+    """The same orbits, started at their other crossing of the x axis."""
+    constants = corrector.measure("jacobi", members)[0]
+    turned = corrector.fly(members).far_side
+    corrected = corrector.correct(turned, corrector.with_value("jacobi", constants))
+    return np.where(np.isnan(corrected), turned, corrected)
 
 
 def _laps(states: Array, periods: Array, mu: float) -> list[tuple[float, Array]]:

@@ -18,8 +18,10 @@ from orbitproblems.three_body import cr3bp
 # From members and their row numbers to the fourth error and its (rows, 4) gradient.
 Pick = Callable[[Array, Indices], tuple[Array, Array]]
 
+X0, Z0, VY0, HALF_PERIOD = range(4)  # the columns of a member
 FREE = [0, 2, 4]  # x, z and vy in a state
 _CLOSING = [1, 3, 5]  # y, vx and vz
+_VZ_ERROR = 2  # its place among those
 _ACCEPTED_ERROR = 1e-9
 _CROSSINGS = Propagator(
     lambda: Equations(cr3bp.rates(False), marks=[Event(cr3bp.variables(False)[1])]),
@@ -27,6 +29,12 @@ _CROSSINGS = Propagator(
     max_steps=5000,
     compact=True,
 )
+
+
+def planar_members(states: Array, half_periods: Array) -> Array:
+    """From planar states on the x axis."""
+    x, _, _, vy = states.T
+    return np.column_stack([x, np.zeros(len(states)), vy, half_periods])
 
 
 class HalfOrbits(NamedTuple):
@@ -39,7 +47,7 @@ class HalfOrbits(NamedTuple):
 
 def states_of(members: Array) -> Array:
     states = np.zeros((len(members), 6))
-    states[:, FREE] = members[:, :3]
+    states[:, FREE] = members[:, [X0, Z0, VY0]]
     return states
 
 
@@ -65,18 +73,19 @@ class Corrector:
     def fly(self, members: Array) -> HalfOrbits:
         states = states_of(members)
         # Errors at a fixed time are far from linear near a body, so take them at the crossing and extend.
-        crossing = self._nearest_crossing(states, members[:, 3])
+        crossing = self._nearest_crossing(states, members[:, HALF_PERIOD])
         flight = cr3bp.TRANSITION.fly(states, crossing, [self.mu])
         by_time = cr3bp.derivative(flight.state, self.mu)[..., None]
         jacobian = np.concatenate([flight.sensitivity[..., FREE], by_time], axis=2)[:, _CLOSING]
-        errors = flight.state[:, _CLOSING] + jacobian[..., 3] * (members[:, 3] - crossing)[:, None]
-        lift = jacobian[:, 2, 1].copy()
+        errors = flight.state[:, _CLOSING] + jacobian[..., HALF_PERIOD] * (members[:, HALF_PERIOD] - crossing)[:, None]
+        lift = jacobian[:, _VZ_ERROR, Z0].copy()
         if self.planar:
-            errors[:, 2], jacobian[:, 2] = members[:, 1], [0, 1, 0, 0]
-        errors[~flight.arrived | (members[:, 3] <= 0)] = np.nan
+            # vz is zero anyway, so its condition holds z0 at zero instead.
+            errors[:, _VZ_ERROR], jacobian[:, _VZ_ERROR] = members[:, Z0], np.eye(4)[Z0]
+        errors[~flight.arrived | (members[:, HALF_PERIOD] <= 0)] = np.nan
         # Near a body the speed is high, and so is the rounding error of its direction.
         weight = 1 / np.maximum(self.size, (flight.state[:, 3:] ** 2).sum(axis=1, keepdims=True) / self.size)
-        far_side = np.column_stack([flight.state[:, FREE], members[:, 3]])
+        far_side = np.column_stack([flight.state[:, FREE], members[:, HALF_PERIOD]])
         least = cr3bp.least_distances(states, flight, self.mu)
         return HalfOrbits(errors * weight, jacobian * weight[..., None], far_side, least, lift)
 
@@ -94,10 +103,10 @@ class Corrector:
     def measure(self, quantity: str, members: Array) -> tuple[Array, Array]:
         """The "jacobi" constant or the "period", and its gradient."""
         if quantity == "period":
-            return 2 * members[:, 3], np.tile([0.0, 0, 0, 2], (len(members), 1))
+            return 2 * members[:, HALF_PERIOD], np.tile(2 * np.eye(4)[HALF_PERIOD], (len(members), 1))
         states = states_of(members)
         ax, _, az = cr3bp.derivative(states, self.mu)[:, 3:].T
-        vy = members[:, 2]
+        vy = members[:, VY0]
         return cr3bp.jacobi(states, self.mu), 2 * np.column_stack([ax - 2 * vy, az, -vy, 0 * vy])
 
     def with_value(self, quantity: str, values: Array) -> Pick:

@@ -13,7 +13,9 @@ def slots(burns: tuple[int, ...]) -> list[int]:
     """Each burn's place in the sequence 1, 2, 1, 2, ..., in which a missing burn keeps its own."""
     places = [-1]
     for satellite in burns:
-        places.append(places[-1] + 1 + (places[-1] + satellite) % 2)
+        following = places[-1] + 1
+        is_its_turn = following % 2 == satellite - 1
+        places.append(following if is_its_turn else following + 1)
     return places[1:]
 
 

@@ -83,10 +83,9 @@ class PairMission:
         events, i, j = intersect(a, b)
         mean_angle = np.full(rows, np.pi)
         if angles and len(i):
-            anchors = [np.vstack([leg.anchors for leg in legs[k::2]]) for k in range(2)]
-            summed = np.bincount(
-                events.row, self._summed_angle(events, anchors[0][a_order[i]], anchors[1][b_order[j]]), rows
-            )
+            a_anchors, b_anchors = (np.vstack([leg.anchors for leg in legs[k::2]]) for k in range(2))
+            by_event = self._summed_angle(events, (a_anchors[a_order[i]], b_anchors[b_order[j]]))
+            summed = np.bincount(events.row, by_event, rows)
             np.divide(summed, events.total(rows), out=mean_angle, where=events.total(rows) > 0)
         return Missions(burns, until, events, mean_angle, least_radius, escape)
 
@@ -94,22 +93,23 @@ class PairMission:
         """The difference of the two unit position vectors at (events, k) times, and its rate."""
         sides = []
         for anchor in anchors:
-            starts = anchor.repeat(times.shape[1], axis=0)
-            states = self.earth.advance(starts[:, :6], times.ravel() - starts[:, 6]).T.reshape(6, *times.shape)
+            starts, start_times = np.hsplit(anchor.repeat(times.shape[1], axis=0), [6])
+            states = self.earth.advance(starts, times.ravel() - start_times.ravel()).T.reshape(6, *times.shape)
             radius = np.sqrt(kepler.dot(states[:3], states[:3]))
             unit = states[:3] / radius
             sides.append((unit, (states[3:] - unit * kepler.dot(unit, states[3:])) / radius))
-        return sides[0][0] - sides[1][0], sides[0][1] - sides[1][1]
+        (first, first_rate), (second, second_rate) = sides
+        return first - second, first_rate - second_rate
 
-    def _summed_angle(self, events: Intervals, *anchors: Array) -> Array:
+    def _summed_angle(self, events: Intervals, anchors: tuple[Array, Array]) -> Array:
         """Each event's integral of the angle, split at the closest approach, where it may have a kink."""
         start, end = events.start[:, None], events.end[:, None]
-        pair, closest = (anchors[0], anchors[1]), (start + end) / 2
+        closest = (start + end) / 2
         for _ in range(2):
-            gap, rate = self._separation(pair, closest)
+            gap, rate = self._separation(anchors, closest)
             closest = (closest - kepler.dot(gap, rate) / (kepler.dot(rate, rate) + 1e-30)).clip(start, end)
         spans = [(start, closest), (closest, end)]
-        gap, _ = self._separation(pair, np.hstack([a + (b - a) * (_NODES + 1) / 2 for a, b in spans]))
+        gap, _ = self._separation(anchors, np.hstack([a + (b - a) * (_NODES + 1) / 2 for a, b in spans]))
         angle = 2 * np.arcsin(np.minimum(np.sqrt(kepler.dot(gap, gap)) / 2, 1))
         summed: Array = (angle * np.hstack([(b - a) * _WEIGHTS / 2 for a, b in spans])).sum(axis=1)
         return summed

@@ -17,6 +17,7 @@ from orbitproblems.dynamics.intervals import Intervals, ragged
 from orbitproblems.dynamics.propagator import Propagator
 
 _TURN, _PERIGEE = 4, 5  # Marks 0 to 3 are the edges of the bands, from south to north.
+_SOUTH_BAND, _NORTH_BAND = 1, 3  # of the five zones that those edges part
 
 
 @dataclass(frozen=True)
@@ -69,14 +70,14 @@ def _motion() -> list[tuple[Any, Any]]:
     x, y, z, vx, vy, vz = hy.make_vars("x", "y", "z", "vx", "vy", "vz")
     squared = hy.sum([x**2, y**2, z**2])
     gravity, bulge = -(squared**-1.5), 1.5 * hy.par[0] / squared
-    planar = gravity * (1 + bulge * (1 - 5 * z**2 / squared))
+    level = gravity * (1 + bulge * (1 - 5 * z**2 / squared))
     return [
         (x, vx),
         (y, vy),
         (z, vz),
-        (vx, planar * x),
-        (vy, planar * y),
-        (vz, (planar + 2 * gravity * bulge) * z),
+        (vx, level * x),
+        (vy, level * y),
+        (vz, (level + 2 * gravity * bulge) * z),
     ]
 
 
@@ -88,7 +89,9 @@ def _equations(turning: bool, perigees: bool, anchors: bool) -> Equations:
     sine, rate = _sine_of_latitude(state[:3], state[3:], hy.time if turning else 0.0, parameters, hy)
     low, high = hy.par[5], hy.par[6]
     marks = [Event(e, with_state=anchors) for e in (sine + high, sine + low, sine - low, sine - high, rate)]
-    return Equations(rates, marks=marks + perigees * [Event(kepler.dot(state[:3], state[3:]), 1, with_state=True)])
+    if perigees:
+        marks.append(Event(kepler.dot(state[:3], state[3:]), direction=1, with_state=True))
+    return Equations(rates, marks=marks)
 
 
 _TOLERANCE, _MAX_STEPS = 1e-12, 1_000_000
@@ -149,21 +152,32 @@ def _marked_passes(
     """Each mark tells which way the latitude moves, and each edge which of the five zones comes next."""
     marks = flight.marks
     kept = np.flatnonzero((marks.event != _PERIGEE) & (marks.time < end[marks.row]) & (marks.sign != 0))
-    event, rising = marks.event[kept], marks.sign[kept] > 0
+    edge, mark_rises = marks.event[kept], marks.sign[kept] > 0
     sine, rate = earth.sine_of_latitude(states, start)
     low, high = np.sin(earth.band_rad)
-    row = np.concatenate([np.arange(len(states)), marks.row[kept]])
-    order = np.argsort(row, kind="stable")
-    row, time = row[order], np.concatenate([start, marks.time[kept]])[order]
-    zone = np.concatenate([np.digitize(sine, [-high, -low, low, high]), np.where(event == _TURN, -1, event + rising)])
-    zone, rising = zone[order], np.concatenate([rate > 0, rising])[order]
-    zone = zone[np.maximum.accumulate(np.where(zone >= 0, np.arange(len(zone)), 0))]
-    until = np.where(np.roll(order, -1) < len(states), end[row], np.roll(time, -1))
-    inside = (zone % 2 == 1) & (until > time)
-    passes = Intervals(row, time, until, np.where(zone == 3, 1 - rising, 2 + rising)).take(inside)
+
+    # A stretch begins at each row's start and at each of its marks. Put them in the order flown.
+    unsorted_rows = np.concatenate([np.arange(len(states)), marks.row[kept]])
+    order = np.argsort(unsorted_rows, kind="stable")
+
+    def in_order(at_starts: Any, at_marks: Any) -> Any:
+        return np.concatenate([at_starts, at_marks])[order]
+
+    row, begins, rises = unsorted_rows[order], in_order(start, marks.time[kept]), in_order(rate > 0, mark_rises)
+    is_last_of_row = np.roll(order, -1) < len(states)
+    until = np.where(is_last_of_row, end[row], np.roll(begins, -1))
+
+    # Edge k lies between zones k and k + 1. A turn of the latitude stays in the zone that was last entered.
+    zone = in_order(np.digitize(sine, [-high, -low, low, high]), np.where(edge == _TURN, -1, edge + mark_rises))
+    last_entry = np.maximum.accumulate(np.where(zone >= 0, np.arange(len(zone)), 0))
+    zone = zone[last_entry]
+
+    is_pass = ((zone == _NORTH_BAND) | (zone == _SOUTH_BAND)) & (until > begins)
+    label = np.where(zone == _NORTH_BAND, 1 - rises, 2 + rises)
+    passes = Intervals(row, begins, until, label).take(is_pass)
     if not anchors:
         return passes, np.empty((len(passes.row), 0))
-    return passes, np.column_stack([np.vstack([states, marks.state[kept]])[order[inside]], passes.start])
+    return passes, np.column_stack([in_order(states, marks.state[kept])[is_pass], passes.start])
 
 
 def _closed_form_passes(earth: Earth, states: Array, start: Array, end: Array) -> Intervals:
@@ -178,6 +192,7 @@ def _closed_form_passes(earth: Earth, states: Array, start: Array, end: Array) -
     north = np.stack([-wide, -narrow, narrow, wide])
     angles = peak_angle + np.vstack([north, north + np.pi])
 
+    # From those angles to the times of the first lap, through the true, eccentric and mean anomalies.
     e, anomaly = np.hypot(orbit.e_cos, orbit.e_sin), np.arctan2(orbit.e_sin, orbit.e_cos)
     ratio = e / (1 + np.sqrt(1 - e * e))  # Conversions in this form carry on smoothly past a whole turn.
     true = anomaly + 2 * np.arctan2(ratio * np.sin(anomaly), 1 - ratio * np.cos(anomaly)) + angles
@@ -186,6 +201,7 @@ def _closed_form_passes(earth: Earth, states: Array, start: Array, end: Array) -
     delays = (eccentric - e * np.sin(eccentric) - (anomaly - orbit.e_sin)) * period / (2 * np.pi)
     edges = start + delays - period * np.ceil(delays[0] / period)
 
+    # Repeat each row's eight edges for all its laps, and pair them into four passes a lap.
     row, lap = ragged(np.ceil((end - edges[0]) / period).astype(np.intp))
     times = (edges[:, row] + lap * period[row]).clip(start[row], end[row]).T
     passes = Intervals(row.repeat(4), times[:, 0::2].ravel(), times[:, 1::2].ravel(), np.tile(np.arange(4), len(row)))

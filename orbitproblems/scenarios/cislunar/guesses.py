@@ -1,13 +1,16 @@
 """First guesses of cislunar transfers, found by flying forwards rather than by aiming."""
 
+from typing import NamedTuple
+
 import numpy as np
 import scipy
 
 from orbitproblems.arrays import Array, Indices
+from orbitproblems.dynamics import planar
 from orbitproblems.dynamics.equations import Equations, Marks
 from orbitproblems.dynamics.propagator import Propagator
 from orbitproblems.scenarios.cislunar.route import Plan, Route
-from orbitproblems.scenarios.cislunar.shooting import COAST, CircularOrbit, as_complex, as_vectors
+from orbitproblems.scenarios.cislunar.shooting import COAST, CircularOrbit, from_the_earth, position_of, velocity_of
 from orbitproblems.scenarios.cislunar.visibility import SUN_RATE
 from orbitproblems.three_body import cr3bp
 
@@ -16,6 +19,22 @@ _SCOUT = Propagator(
 )
 _TRIES = 8  # burns flown for each guess that is kept
 _NEAR_MOON = 0.08
+_PERIGEE, _PERILUNE = 0, 1  # the scout's marks
+
+
+class _Points(NamedTuple):
+    """Points along trajectories that are kicked off a periodic orbit, or onto it."""
+
+    phase: Array
+    kick: Array
+    time: Array
+    state: Array
+
+
+def _to_a_circle(phase: Array, kick: Array, coast: Array, arc: Array, arrival_phase: Array, burn: Array) -> Plan:
+    """A plan that ends with its arc."""
+    none = np.zeros(len(phase))
+    return Plan(phase, kick, coast, arc, arrival_phase, burn, arrival_kick=none, arrival_coast=none, sun_angle=none)
 
 
 class Scout:
@@ -37,9 +56,10 @@ class Scout:
         if route.sensor is None:
             return plan
         # A transfer overtakes the Sun as it nears the Earth, so let it end near the cone's leading edge.
-        end = as_complex(route.arrival(plan.arrival_phase, plan.arrival_kick)[1]) + route.mu
+        _, arrived = route.arrival(plan.arrival_phase, plan.arrival_kick)
+        end = from_the_earth(position_of(arrived), route.mu)
         lead = route.sensor.exclusion_rad * rng.uniform(0.8, 1, count) + 25 * visible_time * rng.random(count)
-        sun_at_end = np.angle(end) - lead * (rng.uniform(-1, 1, count) if route.ends_on_manifold else 1)
+        sun_at_end = planar.angle(end) - lead * (rng.uniform(-1, 1, count) if route.ends_on_manifold else 1)
         return plan._replace(sun_angle=sun_at_end - SUN_RATE * (plan.coast + plan.arc + plan.arrival_coast))
 
     def _kicks(self, count: int, decades: tuple[float, float] = (-3.3, 0)) -> Array:
@@ -48,10 +68,11 @@ class Scout:
 
     def _direct(self, count: int) -> Plan:
         """Hardly any coast, and Lambert's guess: the quick end of a front."""
-        rng, none = self._rng, np.zeros(count)
+        rng = self._rng
         coasts = min(self._coast, 1) * rng.random(count) * (rng.random(count) < 0.25)
         arcs = self._arcs[0] * (self._arcs[1] / self._arcs[0]) ** rng.random(count)
-        return Plan(rng.random(count), none, coasts, arcs, rng.random(count), np.zeros((count, 2)), none, none, none)
+        phases, arrival_phases = rng.random((2, count))
+        return _to_a_circle(phases, np.zeros(count), coasts, arcs, arrival_phases, np.zeros((count, 2)))
 
     def _falling(self, count: int, target: CircularOrbit, flyby: bool) -> Plan:
         """Burns after a coast, or at its passes of the Moon, whose perigee happens to lie near the target."""
@@ -61,38 +82,36 @@ class Scout:
         coasts = self._coast * rng.random(count)
         if flyby:
             marks = _SCOUT.fly(kicked, self._coast, [mu]).marks
-            passes = (marks.event == 1) & (cr3bp.distances(marks.state, mu)[:, 1] < _NEAR_MOON)
+            passes = (marks.event == _PERILUNE) & (cr3bp.distances(marks.state, mu)[:, 1] < _NEAR_MOON)
             if passes.any():
                 picks = rng.choice(np.flatnonzero(passes), count)
                 phases, kicks, kicked = (values[marks.row[picks]] for values in (phases, kicks, kicked))
                 coasts = (marks.time[picks] + 0.01 * rng.normal(size=count)).clip(0, self._coast)
         states = COAST.fly(kicked, coasts, [mu]).state.repeat(_TRIES, axis=0)
-        position, velocity = as_complex(states) + mu, as_complex(states[:, 2:])
+        position, velocity = position_of(states), velocity_of(states)
+        heading = planar.unit(velocity)
         if flyby:
-            burns = velocity / np.abs(velocity) * rng.uniform(0, 0.4, tries)
+            burns = heading * rng.uniform(0, 0.4, (tries, 1))
         else:
-            # Towards the speed of the two-body ellipse that touches the target, from an apsis.
-            radius, inertial = np.abs(position), velocity + 1j * position
-            apsis_speed = np.sqrt(2 * (1 - mu) * target.radius / radius / (radius + target.radius))
-            across = 1j * position / radius
-            burns = across * (apsis_speed - (inertial / across).real) * rng.uniform(0.7, 1.3, tries)
-        burns *= np.exp(0.15j * rng.normal(size=tries))
-        marks = _SCOUT.fly(as_vectors(position - mu, velocity + burns), self._arcs[1], [mu]).marks
+            burns = _apsis_burns(states, target) * rng.uniform(0.7, 1.3, (tries, 1))
+        burns = planar.rotated(burns, 0.15 * rng.normal(size=tries))
+        marks = _SCOUT.fly(np.hstack([position, velocity + burns]), self._arcs[1], [mu]).marks
         hits = self._nearest_perigees(marks, target)[:count]
         tried, coast = marks.row[hits], marks.row[hits] // _TRIES
-        arrival = np.angle(as_complex(marks.state[hits]) + mu) / (2 * np.pi)
-        burn, none = as_vectors((burns * np.abs(velocity) / velocity)[tried]), np.zeros(len(hits))
-        return Plan(phases[coast], kicks[coast], coasts[coast], marks.time[hits], arrival, burn, none, none, none)
+        arrival_phases = planar.angle(from_the_earth(position_of(marks.state[hits]), mu)) / (2 * np.pi)
+        burns = planar.in_axes(burns, heading)[tried]
+        return _to_a_circle(phases[coast], kicks[coast], coasts[coast], marks.time[hits], arrival_phases, burns)
 
     def _nearest_perigees(self, marks: Marks, target: CircularOrbit) -> Indices:
-        position, velocity = as_complex(marks.state) + target.mu, as_complex(marks.state[:, 2:])
-        usable = (marks.event == 0) & (marks.time > self._arcs[0]) & ((velocity / position).imag > -1)
-        order = np.argsort(np.abs(np.abs(position) - target.radius), kind="stable")
+        position = from_the_earth(position_of(marks.state), target.mu)
+        is_prograde = _speed_around(position, velocity_of(marks.state)) > 0
+        usable = (marks.event == _PERIGEE) & (marks.time > self._arcs[0]) & is_prograde
+        order = np.argsort(np.abs(planar.length(position) - target.radius), kind="stable")
         nearest: Indices = order[usable[order]]
         return nearest
 
-    def _manifold(self, count: int, sense: int) -> tuple[Array, Array]:
-        """Points along `count` kicked trajectories: their (phase, kick, time), and their states."""
+    def _manifold(self, count: int, sense: int) -> _Points:
+        """Along `count` trajectories that leave the origin (`sense` 1) or join the target (-1), time by time."""
         rng, route = self._rng, self._route
         phases, kicks = rng.random(count), self._kicks(count, (-3.4, -0.5))
         states = route.departure(phases, kicks)[1] if sense > 0 else route.arrival(phases, kicks)[0]
@@ -103,19 +122,43 @@ class Scout:
             flight = COAST.fly(states, sense * step, [route.mu])
             states = np.where(flight.arrived[:, None], flight.state, states)
             points.append(states)
-        return np.column_stack([np.tile([phases, kicks], len(times)).T, times.repeat(count)]), np.vstack(points)
+        return _Points(np.tile(phases, len(times)), np.tile(kicks, len(times)), times.repeat(count), np.vstack(points))
 
     def _meeting(self, count: int) -> Plan:
         """Points, one on each orbit's manifold, that lie close in position and velocity."""
-        (leaving, left), (joining, joined) = (self._manifold(count + 1, sense) for sense in (1, -1))
-        gaps, partners = scipy.spatial.KDTree(joined).query(left)
+        trajectories = count + 1
+        leaving, joining = self._manifold(trajectories, 1), self._manifold(trajectories, -1)
+        gaps, partners = scipy.spatial.KDTree(joining.state).query(leaving.state)
         # Take the closest of each trajectory, and share them among quick and slow transfers.
-        best = gaps.reshape(-1, count + 1).argmin(axis=0) * (count + 1) + np.arange(count + 1)
+        closest = gaps.reshape(-1, trajectories).argmin(axis=0) * trajectories + np.arange(trajectories)
         anywhere = self._rng.choice(np.flatnonzero(gaps <= np.quantile(gaps, 0.1)), count)
-        picks = np.concatenate([best[np.argsort(gaps[best])][: count // 2], anywhere])[:count]
-        (phases, kicks, out), (arrivals, last_kicks, back) = leaving[picks].T, joining[partners[picks]].T
-        halves = np.minimum(self._arcs[0], [out, back])
-        burns, none = np.zeros((count, 2)), np.zeros(count)
+        left = np.concatenate([closest[np.argsort(gaps[closest])][: count // 2], anywhere])[:count]
+        joined = partners[left]
+        # The arc bridges the gap, from a little before the one point to a little after the other.
+        before, after = np.minimum(self._arcs[0], [leaving.time[left], joining.time[joined]])
         return Plan(
-            phases, kicks, out - halves[0], halves.sum(axis=0), arrivals, burns, last_kicks, back - halves[1], none
+            phase=leaving.phase[left],
+            kick=leaving.kick[left],
+            coast=leaving.time[left] - before,
+            arc=before + after,
+            arrival_phase=joining.phase[joined],
+            burn=np.zeros((count, 2)),
+            arrival_kick=joining.kick[joined],
+            arrival_coast=joining.time[joined] - after,
+            sun_angle=np.zeros(count),
         )
+
+
+def _speed_around(position: Array, velocity: Array) -> Array:
+    """The inertial speed across the line from the Earth, of a rotating velocity."""
+    return planar.dot(velocity + planar.left_of(position), planar.left_of(planar.unit(position)))
+
+
+def _apsis_burns(states: Array, target: CircularOrbit) -> Array:
+    """Across the line from the Earth, to the speed of the two-body ellipse from there that touches the target."""
+    position = from_the_earth(position_of(states), target.mu)
+    radius = planar.length(position)
+    apsis_speed = np.sqrt(2 * (1 - target.mu) * target.radius / radius / (radius + target.radius))
+    change = apsis_speed - _speed_around(position, velocity_of(states))
+    burns: Array = change[:, None] * planar.left_of(planar.unit(position))
+    return burns

@@ -12,7 +12,7 @@ from orbitproblems import checks
 from orbitproblems.arrays import Array
 from orbitproblems.problem import UNFLYABLE, OrbitProblem, SmoothForm
 from orbitproblems.scenarios.cislunar.guesses import Scout
-from orbitproblems.scenarios.cislunar.mission import DAYS, LEAST_ALTITUDES_KM, OBJECTIVES, SPEED_M_S, Mission
+from orbitproblems.scenarios.cislunar.mission import DAYS, EARTH_FLOOR_KM, OBJECTIVES, SPEED_M_S, Mission
 from orbitproblems.scenarios.cislunar.route import Route
 from orbitproblems.scenarios.cislunar.rows import RowCode
 from orbitproblems.scenarios.cislunar.shooting import ARRIVAL_TOLERANCE, CircularOrbit, KickedOrbit
@@ -27,6 +27,11 @@ if TYPE_CHECKING:
 
 _GEO_KM, _EXCLUSION_DEG = 42164.0, 50.0
 _LARGEST_KICK_M_S, _LONGEST_COAST, _LONGEST_ARC = 200.0, 8.0, 1.6
+
+
+def _spatial(state: Array) -> Array:
+    x, y, vx, vy = state
+    return np.array([x, y, 0, vx, vy, 0])
 
 
 class CislunarTransfer(OrbitProblem):
@@ -74,7 +79,7 @@ class CislunarTransfer(OrbitProblem):
         if object_diameter_m is not None and max_visible_hours is None:
             raise ValueError("object_diameter_m has no effect without a visibility limit. Set max_visible_hours too.")
         if isinstance(target, numbers.Real):
-            least_km = EARTH_MOON.primary_radius_km + LEAST_ALTITUDES_KM[0]
+            least_km = EARTH_MOON.primary_radius_km + EARTH_FLOOR_KM
             target = checks.number("target (a radius in km)", target, above=least_km, at_most=300_000)
         self.origin, self.target = origin, target
         if origin == target:
@@ -82,13 +87,8 @@ class CislunarTransfer(OrbitProblem):
 
         radius = None if self.object_diameter_m is None else self.object_diameter_m / 2000 / EARTH_MOON_KM
         sensor = Sensor.of(math.radians(self.exclusion_angle_deg), radius, self.limiting_magnitude)
-        route = Route(
-            self._kicked("origin", origin, 1),
-            CircularOrbit(EARTH_MOON.mu, (target if isinstance(target, float) else _GEO_KM) / EARTH_MOON_KM)
-            if isinstance(target, float) or target == "GEO"
-            else self._kicked("target", target, -1),
-            None if max_visible_hours is None else sensor,
-        )
+        watcher = None if max_visible_hours is None else sensor
+        route = Route(self._kicked("origin", origin, 1), self._target(target), watcher)
         longest, is_dual_loop = self.max_days / DAYS, formulation == "dual-loop"
         code = RowCode(
             largest_kick=_LARGEST_KICK_M_S / SPEED_M_S,
@@ -103,6 +103,12 @@ class CislunarTransfer(OrbitProblem):
         super().__init__(
             bounds=code.bounds(), objectives=objectives, inequalities=["arrival", *self._mission.limit_names]
         )
+
+    def _target(self, target: object) -> CircularOrbit | KickedOrbit:
+        radius_km = _GEO_KM if target == "GEO" else target
+        if isinstance(radius_km, float):
+            return CircularOrbit(EARTH_MOON.mu, radius_km / EARTH_MOON_KM)
+        return self._kicked("target", target, -1)
 
     def _kicked(self, name: str, orbit: object, sense: int) -> KickedOrbit:
         if not isinstance(orbit, PeriodicOrbit):
@@ -155,11 +161,11 @@ class CislunarTransfer(OrbitProblem):
             raise ValueError("This row does not reach the target. Take a feasible row, as from solve().")
         times = np.cumsum([0.0, *(duration[0] for duration in flown.durations)]).tolist()
         arcs = [
-            coast_arc(EARTH_MOON, np.insert(start[0], [2, 4], 0), time, duration[0], samples)
+            coast_arc(EARTH_MOON, _spatial(start[0]), time, duration[0], samples)
             for start, time, duration in zip(flown.starts, times, flown.durations, strict=False)
         ]
         impulses = [(time, np.append(burn[0], 0)) for time, burn in zip(times, flown.burns, strict=True)]
-        return rotating_trajectory(EARTH_MOON, np.insert(flown.origin[0], [2, 4], 0), arcs, impulses)
+        return rotating_trajectory(EARTH_MOON, _spatial(flown.origin[0]), arcs, impulses)
 
     def figures(self, x: ArrayLike) -> dict[str, "Figure"]:
         from orbitproblems.scenarios.cislunar.figures import cislunar

@@ -1,23 +1,26 @@
 """A kick off a periodic orbit, a coast, and a two-burn arc to a circular orbit or another orbit's manifold."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
 
 from orbitproblems.arrays import Array, Mask
+from orbitproblems.dynamics import planar
 from orbitproblems.scenarios.cislunar.shooting import (
     ARRIVAL_TOLERANCE,
     COAST,
     CircularOrbit,
     KickedOrbit,
-    as_complex,
-    as_vectors,
+    position_of,
     shoot,
+    velocity_of,
 )
 from orbitproblems.scenarios.cislunar.visibility import SUN_RATE, Sensor, Watched, watch
 
 _GOLDEN = (np.sqrt(5) - 1) / 2
+_SCAN_POINTS, _SECTIONS = 7, 12
 
 
 class Plan(NamedTuple):
@@ -64,14 +67,14 @@ class Route:
     def departure(self, phases: Array, kicks: Array) -> tuple[Array, Array]:
         """The states before and after the kick."""
         states, directions = self.origin.states_and_kicks(phases)
-        return states, np.hstack([states[:, :2], states[:, 2:] + kicks[:, None] * directions])
+        return states, _kicked(states, kicks, directions)
 
     def arrival(self, phases: Array, kicks: Array) -> tuple[Array, Array]:
         """The states before and after the last kick, which a circular orbit does without."""
         if isinstance(self.target, CircularOrbit):
             return self.target.states(phases), self.target.states(phases)
         states, directions = self.target.states_and_kicks(phases)
-        return np.hstack([states[:, :2], states[:, 2:] - kicks[:, None] * directions]), states
+        return _kicked(states, -kicks, directions), states
 
     def fly(self, plan: Plan, is_tracking: bool = False, arc_range: tuple[float, float] | None = None) -> Transfers:
         """The plan's burn is a hint, from which shooting finds the one that arrives. See `shoot` for `is_tracking`.
@@ -87,25 +90,25 @@ class Route:
             backwards = COAST.fly(approach, -plan.arrival_coast, [self.mu])
             goal, flew = backwards.state, backwards.arrived
 
-        velocity = as_complex(before[:, 2:])
-        heading = velocity / np.abs(velocity)
-        after = None if plan.burn is None else as_vectors(velocity + as_complex(plan.burn) * heading)
+        position, velocity = position_of(before), velocity_of(before)
+        heading = planar.unit(velocity)
+        hint = None if plan.burn is None else velocity + planar.from_axes(plan.burn, heading)
         arc = plan.arc if arc_range is None else self._best_arc(before, goal, plan.arc, arc_range)
-        after = shoot(before, goal[:, :2], arc, after, self.mu, self.ends_on_manifold, is_tracking)
-        starts, durations = [kicked, np.hstack([before[:, :2], after])], [plan.coast, arc]
+        after = shoot(before, position_of(goal), arc, hint, self.mu, self.ends_on_manifold, is_tracking)
+        starts, durations = [kicked, np.hstack([position, after])], [plan.coast, arc]
         legs.append(self._watch(starts, durations, plan))
-        burns = [(kicked - origin)[:, 2:], after - before[:, 2:], (goal - legs[1].end)[:, 2:]]
+        burns = [velocity_of(kicked - origin), after - velocity, velocity_of(goal - legs[1].end)]
         if self.ends_on_manifold:
             starts, durations = [*starts, goal], [*durations, plan.arrival_coast]
             legs.append(self._watch(starts, durations, plan))
-            burns.append((end - approach)[:, 2:])
+            burns.append(velocity_of(end - approach))
         return Transfers(
             origin,
             starts,
             durations,
             burns,
-            burn=as_vectors(as_complex(burns[1]) / heading),
-            miss=(legs[1].end - goal)[:, :2],
+            burn=planar.in_axes(after - velocity, heading),
+            miss=position_of(legs[1].end - goal),
             flew=flew & np.all([leg.arrived for leg in legs], axis=0) & (np.min(durations, axis=0) >= 0),
             least_distances=np.min([leg.least_distances for leg in legs], axis=0),
             visible_time=np.sum([leg.visible_time for leg in legs], axis=0),
@@ -118,26 +121,37 @@ class Route:
         return watch(starts[-1], durations[-1], self.mu, self.sensor, sun_angle)
 
     def _best_arc(self, before: Array, goal: Array, weight: Array, arc_range: tuple[float, float]) -> Array:
-        """A scan, then golden sections around its best duration."""
+        """The duration that minimises the weighted sum of ΔV and time."""
 
         def cost(arc: Array) -> Array:
-            after = shoot(before, goal[:, :2], arc, None, self.mu, self.ends_on_manifold)
-            error = COAST.fly(np.hstack([before[:, :2], after]), arc, [self.mu]).state - goal
-            delta_v = np.hypot(*(after - before[:, 2:]).T) + np.hypot(*error[:, 2:].T)
-            return np.where(
-                np.hypot(*error[:, :2].T) < ARRIVAL_TOLERANCE / 2, weight * delta_v + (1 - weight) * arc, np.inf
-            )
+            after = shoot(before, position_of(goal), arc, None, self.mu, self.ends_on_manifold)
+            error = COAST.fly(np.hstack([position_of(before), after]), arc, [self.mu]).state - goal
+            delta_v = planar.length(after - velocity_of(before)) + planar.length(velocity_of(error))
+            arrives = planar.length(position_of(error)) < ARRIVAL_TOLERANCE / 2
+            return np.where(arrives, weight * delta_v + (1 - weight) * arc, np.inf)
 
-        grid = np.linspace(*arc_range, 7)
-        costs = np.array([cost(np.full(len(before), arc)) for arc in grid])
-        nearest = costs.argmin(axis=0)
-        best: Array = grid[nearest]
-        least = costs.min(axis=0)
-        low, high = grid[np.maximum(nearest - 1, 0)], grid[np.minimum(nearest + 1, len(grid) - 1)]
-        for _ in range(12):
-            trial = best + (1 - _GOLDEN) * (np.where(high - best > best - low, high, low) - best)
-            value = cost(trial)
-            best, wall = np.where(value < least, [trial, best], [best, trial])
-            low, high = np.where(wall < best, wall, low), np.where(wall > best, wall, high)
-            least = np.minimum(value, least)
-        return best
+        return _minimum(cost, arc_range, len(before))
+
+
+def _kicked(states: Array, sizes: Array, directions: Array) -> Array:
+    return np.hstack([position_of(states), velocity_of(states) + sizes[:, None] * directions])
+
+
+def _minimum(cost: Callable[[Array], Array], ends: tuple[float, float], rows: int) -> Array:
+    """Where each row's cost is least: a scan, then golden sections around its best point."""
+    grid = np.linspace(*ends, _SCAN_POINTS)
+    costs = np.array([cost(np.full(rows, point)) for point in grid])
+    nearest, least = costs.argmin(axis=0), costs.min(axis=0)
+    best: Array = grid[nearest]
+    low, high = grid[np.maximum(nearest - 1, 0)], grid[np.minimum(nearest + 1, len(grid) - 1)]
+    for _ in range(_SECTIONS):
+        farther_end = np.where(high - best > best - low, high, low)
+        trial = best + (1 - _GOLDEN) * (farther_end - best)
+        value = cost(trial)
+        # The better of the two points stays inside, and the other becomes the end on its side.
+        loser = np.where(value < least, best, trial)
+        best = np.where(value < least, trial, best)
+        low = np.where(loser < best, loser, low)
+        high = np.where(loser > best, loser, high)
+        least = np.minimum(value, least)
+    return best

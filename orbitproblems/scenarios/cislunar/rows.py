@@ -7,7 +7,7 @@ import numpy as np
 from orbitproblems.arrays import Array
 from orbitproblems.scenarios.cislunar.route import Plan
 
-BURN_COLUMNS = [5, 6]
+BURN_COLUMNS = [5, 6]  # burn_along and burn_across
 
 _KICK_WARP = 8.0  # A kick's effect grows exponentially, so its variable is nearly a logarithm.
 _TURNS = ("phase", "arrival_phase", "sun_phase")
@@ -36,8 +36,11 @@ class RowCode:
             bounds["sun_phase"] = turn
         return bounds
 
+    def columns(self, X: Array) -> dict[str, Array]:
+        return dict(zip(self.bounds(), X.T, strict=True))
+
     def plan(self, X: Array) -> Plan:
-        columns, none = dict(zip(self.bounds(), X.T, strict=True)), np.zeros(len(X))
+        columns, none = self.columns(X), np.zeros(len(X))
         kick, arrival_kick = (
             self.largest_kick * np.sinh(_KICK_WARP * columns.get(name, none)) / np.sinh(_KICK_WARP)
             for name in ("kick", "arrival_kick")

@@ -6,6 +6,7 @@ from functools import cached_property
 import numpy as np
 
 from orbitproblems.arrays import Array, Indices
+from orbitproblems.dynamics import planar
 from orbitproblems.dynamics.correction import correct
 from orbitproblems.dynamics.equations import Equations
 from orbitproblems.dynamics.lambert import lambert
@@ -16,7 +17,7 @@ from orbitproblems.three_body.manifolds import is_unstable, manifold_directions
 TOLERANCE, MAX_STEPS = 1e-15, 1000  # Coasts along a manifold magnify errors a million times.
 ARRIVAL_TOLERANCE = 1e-9  # 0.4 m
 
-_PLANAR = [0, 1, 3, 4]
+_PLANAR = [0, 1, 3, 4]  # x, y, vx and vy in a spatial state
 _NODES = 64
 _GOOD_HINT = 0.03  # A hinted burn that misses by less than this is a better first guess than Lambert's.
 
@@ -34,12 +35,17 @@ _AIMED = _propagator(slice(2, 4), 1e-13, 120)
 _LINEARISED = _propagator(slice(4), 1e-13, 200)
 
 
-def as_complex(vectors: Array) -> np.ndarray:
-    return vectors[..., 0] + 1j * vectors[..., 1]
+def position_of(states: Array) -> Array:
+    """Of planar states (x, y, vx, vy)."""
+    return states[..., :2]
 
 
-def as_vectors(*points: np.ndarray) -> Array:
-    return np.stack([part for point in points for part in (point.real, point.imag)], axis=-1)
+def velocity_of(states: Array) -> Array:
+    return states[..., 2:]
+
+
+def from_the_earth(positions: Array, mu: float) -> Array:
+    return positions + np.array([mu, 0])
 
 
 @dataclass(frozen=True)
@@ -50,9 +56,9 @@ class CircularOrbit:
     radius: float
 
     def states(self, phases: Array) -> Array:
-        outward = np.exp(2j * np.pi * phases)
+        outward = planar.direction(2 * np.pi * phases)
         speed = np.sqrt((1 - self.mu) / self.radius) - self.radius
-        return as_vectors(self.radius * outward - self.mu, 1j * speed * outward)
+        return np.hstack([self.radius * outward - [self.mu, 0], speed * planar.left_of(outward)])
 
 
 @dataclass(frozen=True, eq=False)
@@ -82,7 +88,7 @@ class KickedOrbit:
         node = np.mod(nearest, _NODES).astype(np.intp)
         flight = _LINEARISED.fly(states[node], (phases - nearest / _NODES) * self.period, [self.mu])
         along = flight.state if directions is None else (flight.sensitivity * directions[node, None]).sum(axis=2)
-        return flight.state.copy(), along[:, 2:] / np.hypot(*along[:, 2:].T)[:, None]
+        return flight.state.copy(), planar.unit(velocity_of(along))
 
 
 def shoot(
@@ -100,14 +106,14 @@ def shoot(
     Lambert's solution about the Earth, or from a straight line if both ends are `near_moon`. A descent `is_tracking`
     one solution: it trusts its hints, and needs the last digits for its differences.
     """
-    positions = states[:, :2]
+    positions = position_of(states)
     guesses = np.full_like(positions, np.nan) if hints is None else hints.copy()
     unguessed = np.full(len(states), not is_tracking)
     if hints is not None and not is_tracking:
         hinted = COAST.fly(np.hstack([positions, hints]), durations, [mu])
-        unguessed = ~(hinted.arrived & (np.hypot(*(hinted.state[:, :2] - targets).T) < _GOOD_HINT))
+        unguessed = ~(hinted.arrived & (planar.length(position_of(hinted.state) - targets) < _GOOD_HINT))
     if unguessed.any():
-        guess = _straight_line if near_moon else _from_the_earth
+        guess = _straight_line if near_moon else _earth_conic
         guesses[unguessed] = guess(positions[unguessed], targets[unguessed], durations[unguessed], mu)
     return _aim(positions, guesses, targets, durations, mu, 1e-13 if is_tracking else ARRIVAL_TOLERANCE / 20)
 
@@ -115,22 +121,26 @@ def shoot(
 def _aim(positions: Array, guesses: Array, targets: Array, durations: Array, mu: float, tolerance: float) -> Array:
     def residual(velocities: Array, rows: Indices) -> tuple[Array, Array]:
         flight = _AIMED.fly(np.hstack([positions[rows], velocities]), durations[rows], [mu])
-        misses = np.where(flight.arrived[:, None], flight.state[:, :2] - targets[rows], np.nan)
+        misses = np.where(flight.arrived[:, None], position_of(flight.state) - targets[rows], np.nan)
         return misses, flight.sensitivity[:, :2]
 
     return correct(residual, guesses, scale=np.full(2, 0.3), tolerance=tolerance, max_steps=10)[0]
 
 
-def _from_the_earth(positions: Array, targets: Array, durations: Array, mu: float) -> Array:
+def _earth_conic(positions: Array, targets: Array, durations: Array, mu: float) -> Array:
     """Lambert's conic, corrected backwards: a miss at the slow, far end is much nearer to linear."""
-    turn = np.exp(1j * durations)
-    start, end = as_complex(positions) + mu, as_complex(targets) + mu
-    r1, r2 = (np.column_stack([point.real, point.imag, 0 * point.real]) for point in (start, end * turn))
-    arrivals = as_vectors(as_complex(lambert(r1, r2, durations, 1 - mu)[1]) / turn - 1j * end)
+    start, end = from_the_earth(positions, mu), from_the_earth(targets, mu)
+    inertial_end = planar.rotated(end, durations)  # The frame turns by a radian in each unit of time.
+    _, inertial_arrivals = lambert(_in_space(start), _in_space(inertial_end), durations, 1 - mu)
+    arrivals = planar.rotated(inertial_arrivals[:, :2], -durations) - planar.left_of(end)
     arrivals = _aim(targets, arrivals, positions, -durations, mu, 1e-8)
-    return COAST.fly(np.hstack([targets, arrivals]), -durations, [mu]).state[:, 2:]
+    return velocity_of(COAST.fly(np.hstack([targets, arrivals]), -durations, [mu]).state)
+
+
+def _in_space(vectors: Array) -> Array:
+    return np.column_stack([vectors, np.zeros(len(vectors))])
 
 
 def _straight_line(positions: Array, targets: Array, durations: Array, mu: float) -> Array:
     """Aimed to the left of the target, since the Coriolis force bends the path to the right."""
-    return as_vectors(as_complex(targets - positions) / durations * np.exp(1j * np.minimum(durations, 1)))
+    return planar.rotated((targets - positions) / durations[:, None], np.minimum(durations, 1))

@@ -100,17 +100,19 @@ def watch(states: Array, durations: Array, mu: float, sensor: Sensor | None, sun
     parameters = [mu, *(sensor.parameters if sensor else [])]
     starts = np.column_stack([states, sun_angles]) if sensor else states
     flight = _watcher(len(parameters) - 1).fly(starts, durations, parameters)
+    # Each row's start, marks and end, in the order flown.
     row = np.concatenate([np.arange(rows), flight.marks.row, np.arange(rows)])
     order = np.argsort(row, kind="stable")
     row, points = row[order], np.vstack([starts, flight.marks.state, flight.state])[order]
     least = np.minimum.reduceat(cr3bp.distances(points[:, :4], mu), np.searchsorted(row, np.arange(rows)))
     visible, peaks = np.zeros(rows), np.full((rows, 2), -1.0)
     if sensor:
-        x, y, sun = points.T[[0, 1, 4]]
+        x, y, _, _, sun = points.T
         depth = np.min(_depths(x, y, sun, parameters, np), axis=0)
         time = np.concatenate([np.zeros(rows), flight.marks.time, flight.time])[order]
         # A visible stretch holds a peak or an end of the coast, so each part of it has a point of real depth.
         is_visible = (np.maximum(depth[:-1], depth[1:]) > 1e-12) & (row[:-1] == row[1:])
         visible = np.bincount(row[1:], np.diff(time) * is_visible, rows).astype(float)
-        np.fmax.at(peaks, (row, 1 * (y * np.cos(sun) < (x + mu) * np.sin(sun))), depth)
+        is_ahead_of_sun = y * np.cos(sun) < (x + mu) * np.sin(sun)
+        np.fmax.at(peaks, (row, is_ahead_of_sun.astype(np.intp)), depth)
     return Watched(flight.state[:, :4], flight.arrived, least, visible, peaks)

@@ -1,7 +1,7 @@
 """The search for a planar Lyapunov orbit as an optimisation problem (Caldwell 2016)."""
 
 from collections.abc import Iterable, Mapping
-from typing import ClassVar
+from typing import ClassVar, NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -13,13 +13,20 @@ from orbitproblems.dynamics.propagator import Propagator
 from orbitproblems.problem import UNFLYABLE, OrbitProblem
 from orbitproblems.three_body import cr3bp
 from orbitproblems.three_body.periodic import periodic_orbit
-from orbitproblems.three_body.symmetric_orbits import Corrector, states_of
+from orbitproblems.three_body.symmetric_orbits import HALF_PERIOD, X0, Corrector, planar_members, states_of
 from orbitproblems.three_body.system import ThreeBodySystem, coast_arc, rotating_trajectory
 from orbitproblems.trajectory import Trajectory
 
 _LAPS = Propagator(lambda: Equations(cr3bp.rates(True), stops=cr3bp.impacts(True)), tolerance=1e-15)
 _PUBLISHED_MU, _PUBLISHED_LEAST_X = 0.0121551, {"L1": 0.75, "L2": 1.05}
 _LONGEST_HALF = 2 * np.pi
+
+
+class _Laps(NamedTuple):
+    members: Array
+    end_x: Array
+    closure: Array
+    flew: Mask
 
 
 class LyapunovOrbit(OrbitProblem):
@@ -75,38 +82,40 @@ class LyapunovOrbit(OrbitProblem):
         inequalities = ["crossing beyond the point"] if formulation == "crossing" else []
         super().__init__(bounds=bounds, objectives=objectives, inequalities=inequalities)
 
-    def _fly(self, X: Array) -> tuple[Array, Array, Array, Array, Mask]:
-        """The starts, the ends, the periods, the closures, and which rows flew."""
-        mu = self._system.mu
-        starts = cr3bp.leaving_axis(X[:, 0], self.jacobi, mu)
+    def _fly(self, X: Array) -> _Laps:
+        mu, x0 = self._system.mu, X[:, 0]
+        starts = cr3bp.leaving_axis(x0, self.jacobi, mu)
         if self.formulation == "crossing":
             flight, flew = cr3bp.fly_to_axis(starts, mu, self._radii, _LONGEST_HALF)
-            return starts, flight.state, 2 * flight.time, np.abs(flight.state[:, 2]), flew
-        flight = _LAPS.fly(starts, X[:, 1], [mu, *self._radii])
+            x, _, vx, _ = flight.state.T
+            return _Laps(planar_members(starts, flight.time), x, np.abs(vx), flew)
+        _, periods = X.T
+        flight = _LAPS.fly(starts, periods, [mu, *self._radii])
         x, y, vx, vy = flight.state.T
-        closure = np.abs(x - X[:, 0]) + np.abs(y) + np.abs(np.arctan2(vx, vy))
-        return starts, flight.state, X[:, 1], closure, flight.arrived & (X[:, 1] > 0)
+        closure = np.abs(x - x0) + np.abs(y) + np.abs(np.arctan2(vx, vy))
+        return _Laps(planar_members(starts, periods / 2), x, closure, flight.arrived & (periods > 0))
 
     def score(self, X: Array, gradients: bool) -> dict[str, Array]:
-        _, ends, _, closure, flew = self._fly(X)
+        laps = self._fly(X)
         unflyable = UNFLYABLE * (1 + np.abs(np.tanh(self._point_x - X[:, 0])))
-        scores = {"F": np.where(flew, closure, unflyable)}
+        scores = {"F": np.where(laps.flew, laps.closure, unflyable)}
         if self.formulation == "crossing":
             farthest = 1 - self._system.mu if self.point == "L1" else np.inf
-            scores["G"] = np.where(flew, np.maximum(self._point_x - ends[:, 0], ends[:, 0] - farthest), unflyable)
+            outside = np.maximum(self._point_x - laps.end_x, laps.end_x - farthest)
+            scores["G"] = np.where(laps.flew, outside, unflyable)
         return scores
 
     def _members(self, X: Array) -> tuple[Array, Array]:
         """The rows as (x0, z0, vy0, half period), and their closures."""
         with np.errstate(all="ignore"):
-            starts, _, periods, closure, flew = self._fly(X)
-        return np.column_stack([starts[:, [0, 1, 3]], periods / 2]), np.where(flew, closure, UNFLYABLE)
+            laps = self._fly(X)
+        return laps.members, np.where(laps.flew, laps.closure, UNFLYABLE)
 
     def refine(self, X: Array) -> Array:
         """Differential correction."""
         corrector = Corrector(self._system.mu, planar=True, size=cr3bp.hill_radius(self._system.mu))
         members = corrector.correct(self._members(X)[0], corrector.with_value("jacobi", np.full(len(X), self.jacobi)))
-        rows = (members[:, [0, 3]] * [1, 2])[:, : self.n_var]
+        rows = np.column_stack([members[:, X0], 2 * members[:, HALF_PERIOD]])[:, : self.n_var]
         return np.where(((self.xl <= rows) & (rows <= self.xu)).all(axis=1, keepdims=True), rows, X)
 
     def summary(self, x: ArrayLike) -> dict[str, float]:
@@ -137,5 +146,5 @@ class LyapunovOrbit(OrbitProblem):
             raise ValueError("This row cannot be flown: it hits a body or never returns. Take a feasible one.")
         state = states_of(members)[0]
         return rotating_trajectory(
-            self._system, state, [coast_arc(self._system, state, 0, 2 * members[0, 3], samples)], []
+            self._system, state, [coast_arc(self._system, state, 0, 2 * members[0, HALF_PERIOD], samples)], []
         )

@@ -111,5 +111,5 @@ class TransferBox:
                 x[first] += 0.5 * reach[: len(first)] * rng.uniform(-1, 1, len(first))
                 x[second] += 0.5 * reach * rng.uniform(-1, 1, len(second))
                 sweep = np.pi * rng.uniform(0, 1.1)
-            x[list(model.timing_columns)] = durations[0], sweep, durations[1]
+            x[model.duration_columns], x[model.sweep_column] = durations, sweep
         return X

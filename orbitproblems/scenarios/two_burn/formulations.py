@@ -11,7 +11,7 @@ from orbitproblems.arrays import Array, Indices
 from orbitproblems.dynamics.correction import correct
 from orbitproblems.problem import UNFLYABLE, OrbitProblem, SmoothForm
 from orbitproblems.scenarios.two_burn.box import TransferBox
-from orbitproblems.scenarios.two_burn.model import Transfers, TwoBurnModel
+from orbitproblems.scenarios.two_burn.model import Transfers, TwoBurnModel, cause_of
 from orbitproblems.scenarios.two_burn.path import least_radii, sample_arcs
 from orbitproblems.trajectory import Trajectory
 
@@ -84,7 +84,7 @@ class TwoBurnProblem(OrbitProblem):
         objectives = {"fuel": self._units[0] * burn_time, "time": self._units[1] * total_time}
         scores = {"F": self.stack_objectives(objectives)}
         d_burn_time = np.zeros(X.shape)
-        d_burn_time[:, self._model.timing_columns[::2]] = 1
+        d_burn_time[:, self._model.duration_columns] = 1
         if flown.coast_time.slope is not None:
             d_total_time = d_burn_time + flown.coast_time.slope[:, 0]
             slopes = {"fuel": self._units[0] * d_burn_time, "time": self._units[1] * d_total_time}
@@ -155,8 +155,7 @@ class TwoBurnProblem(OrbitProblem):
     def _flyable_row(self, x: ArrayLike) -> Array:
         flown = self._fly_row(x)
         if flown.fault[0] > 0:
-            causes = ("falls into the centre", "escapes", "burns the whole mass, or has a negative duration")
-            cause = causes[min(int(flown.fault[0]), 3) - 1]
+            cause = cause_of(flown.fault[0])
             raise ValueError(f"This row cannot be flown: it {cause}. Take a feasible row, as from solve().")
         row: Array = flown.rows[0]
         return row

@@ -23,7 +23,15 @@ from orbitproblems.scenarios.two_burn.thrust import Basis, burn_propagator
 
 _LEAST_MASS_RATIO = 1e-6  # The acceleration is singular at zero.
 _LONGEST_COAST = 1e6  # Longer ones count as an escape.
+_RHO, _V_RHO, _V_THETA = range(3)  # in a state
 _START = np.array([1.0, 0.0, 1.0, 0.0, 0.0])
+_FALLS, _ESCAPES, _MISBURNS = 1, 2, 3  # The least fault of each kind. The earlier it arises, the worse it is.
+
+
+def cause_of(fault: float) -> str:
+    if fault >= _MISBURNS:
+        return "burns the whole mass, or has a negative duration"
+    return "escapes" if fault >= _ESCAPES else "falls into the centre"
 
 
 def vectors(state: "list[Expression] | Array") -> tuple[list[Expression], list[Expression]]:
@@ -103,25 +111,30 @@ class TwoBurnModel:
         return self.exhaust_velocity / self.acceleration
 
     @cached_property
-    def timing_columns(self) -> tuple[int, int, int]:
-        """Where dt1, dE and dt2 stand in a row."""
-        return (12, 13, 14) if self.is_spatial else (8, 9, 10)
+    def duration_columns(self) -> list[int]:
+        """Where dt1 and dt2 stand in a row."""
+        return [self.sweep_column - 1, self.sweep_column + 1]
+
+    @cached_property
+    def sweep_column(self) -> int:
+        """Where dE stands."""
+        return 13 if self.is_spatial else 9
 
     def steering_columns(self, burn: int) -> list[int]:
         """Where the coefficients of burn 0 or 1 stand in a row."""
         if burn == 1:
-            return list(range(4, self.timing_columns[0]))
+            return list(range(4, self.duration_columns[0]))
         return [0, 1, 2, 3, 15, 16, 17, 18] if self.is_spatial and self.steer_first_burn else [0, 1, 2, 3]
 
     def burn_time(self, X: Array) -> Array:
-        first, _, second = self.timing_columns
+        first, second = self.duration_columns
         return X[:, first] + X[:, second]
 
     def burn_parameters(self, X: Array, burn: int) -> Array:
         steering = self.steering_columns(burn)
         parameters = np.empty((3 + len(steering), len(X)))
-        parameters[0] = X[:, self.timing_columns[2 * burn]]
-        parameters[1] = self.burnout_time - X[:, self.timing_columns[0]] if burn else self.burnout_time
+        parameters[0] = X[:, self.duration_columns[burn]]
+        parameters[1] = self.burnout_time - X[:, self.duration_columns[0]] if burn else self.burnout_time
         parameters[2] = self.exhaust_velocity
         parameters[3:] = X.T[steering]
         return parameters.T
@@ -132,18 +145,17 @@ class TwoBurnModel:
         return Traced(_START[None, :size].repeat(len(X), axis=0), slope)
 
     def fly(self, X: Array, gradients: bool = False) -> Transfers:
-        first, sweep, second = self.timing_columns
-        # Faults are graded in the order they arise: the earlier, the worse.
+        first, second = self.duration_columns
         excess = np.maximum(self.burn_time(X) / self.burnout_time - (1 - _LEAST_MASS_RATIO), 0)
         excess -= np.minimum(X[:, first : second + 1].min(axis=1), 0)
         fault = np.zeros(len(X))
         if excess.any():
-            fault = np.where(excess > 0, 3 + np.log1p(excess), 0)
+            fault = np.where(excess > 0, _MISBURNS + np.log1p(excess), 0)
             X = X.copy()
             X[excess > 0, first : second + 1] = 0
 
         cutoff, first_flew = self.burn(self.start(X, gradients), X, 0)
-        anomaly = self.anomaly_unit * X[:, sweep]
+        anomaly = self.anomaly_unit * X[:, self.sweep_column]
         coasted = self.coast(cutoff, anomaly)
         ignition, coast_time = coasted.columns(slice(-2)), coasted.columns(slice(-2, -1))
         inverse_axis = coasted.value[:, -1]
@@ -152,11 +164,11 @@ class TwoBurnModel:
             has_coasted &= np.abs(inverse_axis) * anomaly**2 < kepler.STUMPFF_RANGE
         if not has_coasted.all():
             escape = np.where(first_flew, np.tanh(np.abs(inverse_axis) + np.log1p(anomaly) / 100), 1)
-            fault = np.where((fault == 0) & ~has_coasted, 2 + escape, fault)
+            fault = np.where((fault == 0) & ~has_coasted, _ESCAPES + escape, fault)
             ignition.value[~has_coasted] = _START[: ignition.value.shape[1]]
         end, second_flew = self.burn(ignition, X, 1)
         if not second_flew.all():
-            fault = np.where((fault == 0) & ~second_flew, 1 + self.burn_time(X) / self.burnout_time, fault)
+            fault = np.where((fault == 0) & ~second_flew, _FALLS + self.burn_time(X) / self.burnout_time, fault)
         return Transfers(X, cutoff, ignition, end, coast_time, self._errors(end), fault)
 
     def burn(self, start: Traced, X: Array, burn: int, fraction: Array | float = 1.0) -> tuple[Traced, Mask]:
@@ -170,12 +182,14 @@ class TwoBurnModel:
         state = flight.state if size == start.value.shape[1] else np.pad(flight.state, [(0, 0), (0, 2)])
         if start.slope is None:
             return Traced(state, None), flight.arrived
-        by_state, by_parameter = flight.sensitivity[..., :size], flight.sensitivity[..., size:]
+        by_state, by_steering = flight.sensitivity[..., :size], flight.sensitivity[..., size + 2 :]
+        by_duration, by_burnout_time = flight.sensitivity[..., size], flight.sensitivity[..., size + 1]
         slope = np.zeros_like(start.slope)
         slope[:, :size] = chain(by_state, start.slope[:, :size])
-        slope[:, :size, self.timing_columns[2 * burn]] += by_parameter[..., 0]
-        slope[:, :size, self.timing_columns[0]] -= burn * by_parameter[..., 1]
-        slope[:, :size, steering] += by_parameter[..., 2:]
+        slope[:, :size, self.duration_columns[burn]] += by_duration
+        if burn == 1:  # The first burn shortens the time that the propellant would last.
+            slope[:, :size, self.duration_columns[0]] -= by_burnout_time
+        slope[:, :size, steering] += by_steering
         return Traced(state, slope), flight.arrived
 
     def coast(self, start: Traced, anomaly: Array, follows_row: Mask | bool = True) -> Traced:
@@ -185,13 +199,13 @@ class TwoBurnModel:
             return Traced(formula(start.value, anomaly[:, None]), None)
         value, jacobian = formula.with_jacobian(start.value, anomaly[:, None])
         slope = chain(jacobian[..., :-1], start.slope)
-        slope[..., self.timing_columns[1]] += jacobian[..., -1] * self.anomaly_unit * np.reshape(follows_row, (-1, 1))
+        slope[..., self.sweep_column] += jacobian[..., -1] * self.anomaly_unit * np.reshape(follows_row, (-1, 1))
         return Traced(value, slope)
 
     def _errors(self, end: Traced) -> Traced:
         target = (0.0, self.radius_ratio**-0.5, self.radius_ratio, self.inclination_rad)
         if not self.is_spatial:
-            reached = end.columns([1, 2, 0])
+            reached = end.columns([_V_RHO, _V_THETA, _RHO])
             return Traced(reached.value - target[:3], reached.slope)
         if end.slope is None:
             return Traced(_ORBIT_REACHED(end.value) - target, None)

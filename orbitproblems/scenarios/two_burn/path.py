@@ -15,7 +15,7 @@ def least_radii(model: TwoBurnModel, transfers: Transfers) -> Traced:
     The radius is stationary at a low point, so its derivatives are those at a fixed time.
     """
     X, cutoff = transfers.rows, transfers.cutoff
-    chi = model.anomaly_unit * X[:, model.timing_columns[1]]
+    chi = model.anomaly_unit * X[:, model.sweep_column]
     to_periapsis = kepler.chi_to_periapsis(*vectors(cutoff.value.T))
     coasted = model.coast(cutoff, np.fmin(chi, to_periapsis), follows_row=chi < to_periapsis)
     radii = [
@@ -56,7 +56,7 @@ def _least_of_burn(model: TwoBurnModel, start: Traced, end: Traced, X: Array, bu
 def sample_arcs(model: TwoBurnModel, x: Array, samples: int) -> list[Arc]:
     """The three arcs of one flyable row, in Cartesian coordinates."""
     first = _sample_burn(model, x, 0, np.array([1.0, 0, 0, 0, 1, 0]), 0.0, samples)
-    anomalies = np.linspace(0, model.anomaly_unit * x[model.timing_columns[1]], samples)
+    anomalies = np.linspace(0, model.anomaly_unit * x[model.sweep_column], samples)
     glide = kepler.coast if model.as_published else kepler.coast_on_conic
     position, velocity, times = glide(first.state[-1, :3], first.state[-1, 3:], anomalies)
     coast = Arc("coast", first.time[-1] + times, np.column_stack(position + velocity), np.zeros((samples, 3)))
