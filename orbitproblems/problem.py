@@ -10,7 +10,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 from pymoo.core.problem import Problem
 
-from orbitproblems import checks, pickling
+from orbitproblems import checks, labels, pickling
 from orbitproblems.arrays import Array, Indices
 from orbitproblems.trajectory import Trajectory, smooth_trajectory
 
@@ -205,7 +205,7 @@ class OrbitProblem(Problem):  # type: ignore[misc]
 
     def row(self, x: ArrayLike) -> Array:
         """`x` as one checked row of floats."""
-        row = np.asarray(x, dtype=float)
+        row = labels.in_order(x, self.variable_names)
         if row.shape not in ((self.n_var,), (1, self.n_var)):
             raise ValueError(f"x must be one row of {self.n_var} numbers, not an array of shape {row.shape}.")
         if not np.isfinite(row).all():
@@ -218,7 +218,7 @@ class OrbitProblem(Problem):  # type: ignore[misc]
 
     def evaluate(self, X: ArrayLike, *args: Any, **kwargs: Any) -> Any:
         # pymoo passes lists and integer arrays through unconverted.
-        rows = np.asarray(X, dtype=float)
+        rows = labels.in_order(X, self.variable_names)
         if rows.ndim not in (1, 2) or rows.shape[-1] != self.n_var:
             raise ValueError(f"X must have rows of {self.n_var} numbers, not the shape {rows.shape}.")
         return super().evaluate(rows, *args, **kwargs)

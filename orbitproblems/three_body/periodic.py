@@ -1,5 +1,6 @@
 """Periodic orbits of the three-body problem, with their stability and manifolds."""
 
+import warnings
 from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
@@ -10,7 +11,7 @@ from numpy.typing import ArrayLike
 
 from orbitproblems import checks
 from orbitproblems.arrays import Array
-from orbitproblems.three_body import cr3bp, families
+from orbitproblems.three_body import closing, cr3bp, families
 from orbitproblems.three_body.continuation import Family
 from orbitproblems.three_body.family_search import OutOfRange, Stretch
 from orbitproblems.three_body.manifolds import is_unstable, manifold_directions
@@ -27,7 +28,7 @@ _CLOSURE = 1e-6
 
 @dataclass(frozen=True, init=False, eq=False, repr=False)
 class PeriodicOrbit:
-    """A state that returns to itself after `period`, which is checked. See `periodic_orbit` to find one."""
+    """A state that returns to itself after `period`, or a rounded one, which is corrected. See `periodic_orbit`."""
 
     state: Array
     period: float
@@ -48,10 +49,23 @@ class PeriodicOrbit:
         vars(self).update(state=start, period=checks.number("period", period, above=0))
         vars(self).update(system=ThreeBodySystem.of(system), family=family)
         if not self.closure < _CLOSURE * max(1, np.abs(start[3:]).max() ** 2):
+            self._close()
+
+    def _close(self) -> None:
+        """Tables round their states, and an unstable orbit magnifies that."""
+        miss = f"This orbit misses its own start by {self.closure:.2g} after a period"
+        closed = closing.closed_orbit(self.state, self.period, self.system.mu)
+        if closed is None:
             raise ValueError(
-                f"This orbit misses its own start by {self.closure:.2g} after a period. "
-                "Let periodic_orbit() find the closed one with the same Jacobi constant."
+                f"{miss}, and no closed orbit lies within rounding of it. Check that the state and period are "
+                "canonical, barycentric and rotating, or let periodic_orbit(family, period=...) find the orbit."
             )
+        state, period = closed
+        change = max(np.abs(state - self.state).max(), abs(period - self.period))
+        warnings.warn(f"{miss}, so it was corrected by {change:.2g}, to the nearest that closes.", stacklevel=3)
+        state.flags.writeable = False
+        vars(self).update(state=state, period=period)
+        del vars(self)["_lap"]
 
     def __repr__(self) -> str:
         return f"PeriodicOrbit({tuple(self.state.tolist())}, {self.period!r}, {self.system!r}, {self.family!r})"
@@ -165,7 +179,7 @@ def _orbits(name: str, system: ThreeBodySystem, quantity: str | None, values: Ar
     if name == "dpo" and quantity:
         members = _prograde_members(traced, radii, quantity, values)
     else:
-        with _explained(f"The {name} family"):
+        with _explained(f"The {name} family", _on_units(system) if quantity == "period" else ""):
             stretch = Stretch(traced, radii)
             members = stretch.with_values(quantity, values) if quantity else stretch.evenly(len(values))
     if name == "L2-lyapunov":
@@ -189,6 +203,10 @@ def _explained(subject: str, advice: str = "") -> Iterator[None]:
         yield
     except OutOfRange as error:
         raise ValueError(f"{subject} {error} {advice}".strip()) from None
+
+
+def _on_units(system: ThreeBodySystem) -> str:
+    return f"A period is in canonical units, each of {system.time_s / 86400:.6g} days." if system.time_s else ""
 
 
 def _prograde_members(distant: Family, radii: Array, quantity: str, values: Array) -> Array:

@@ -29,7 +29,8 @@ class ThreeBodySystem:
     secondary_radius_km: float = 0.0
 
     def __post_init__(self) -> None:
-        object.__setattr__(self, "mu", checks.number("mu", self.mu, at_least=1e-10, at_most=0.5))
+        mu = checks.number("mu (the smaller mass over the total)", self.mu, at_least=1e-10, at_most=0.5)
+        object.__setattr__(self, "mu", mu)
         for name in ("length_km", "time_s"):
             if getattr(self, name) is not None:
                 object.__setattr__(self, name, checks.number(name, getattr(self, name), above=0))
@@ -43,9 +44,14 @@ class ThreeBodySystem:
         """From a name such as "earth-moon", a bare mu, or a system."""
         if isinstance(system, ThreeBodySystem):
             return system
-        return (
-            cls(float(system)) if isinstance(system, numbers.Real) else _NAMED[checks.choice("system", system, _NAMED)]
-        )
+        if isinstance(system, numbers.Real):
+            return cls(float(system))
+        if not (isinstance(system, str) and system.lower() in _NAMED):
+            raise ValueError(
+                f"Unknown system {system!r}. Choose from {', '.join(_NAMED)}. For any other, give its mass ratio "
+                "mu = m2 / (m1 + m2) as a number, or a ThreeBodySystem(mu, length_km, time_s)."
+            )
+        return _NAMED[system.lower()]
 
     @property
     def radii(self) -> Array:

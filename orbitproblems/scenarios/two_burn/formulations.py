@@ -67,7 +67,8 @@ class TwoBurnProblem(OrbitProblem):
             raise ValueError(
                 f"The engine is too weak for two burns: one of them would last {revolutions:,.1f} "
                 f"revolutions, and this model allows {_MAX_REVOLUTIONS}. Raise {argument} at least "
-                f"{np.ceil(10 * revolutions / _MAX_REVOLUTIONS) / 10:,} times, or use a low-thrust tool."
+                f"{np.ceil(10 * revolutions / _MAX_REVOLUTIONS) / 10:,} times, or use OrbitTransfer, which flies "
+                "several burns or a spiral."
             )
 
     def score(self, X: Array, gradients: bool) -> dict[str, Array]:

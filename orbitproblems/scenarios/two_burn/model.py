@@ -23,6 +23,7 @@ from orbitproblems.scenarios.two_burn.thrust import Basis, burn_propagator
 
 _LEAST_MASS_RATIO = 1e-6  # The acceleration is singular at zero.
 _LONGEST_COAST = 1e6  # Longer ones count as an escape.
+_FAR_RATIO = 10.0  # Beyond it, the final radius is met to a share of itself.
 _RHO, _V_RHO, _V_THETA = range(3)  # in a state
 _START = np.array([1.0, 0.0, 1.0, 0.0, 0.0])
 _FALLS, _ESCAPES, _MISBURNS = 1, 2, 3  # The least fault of each kind. The earlier it arises, the worse it is.
@@ -205,12 +206,19 @@ class TwoBurnModel:
     def _errors(self, end: Traced) -> Traced:
         target = (0.0, self.radius_ratio**-0.5, self.radius_ratio, self.inclination_rad)
         if not self.is_spatial:
-            reached = end.columns([_V_RHO, _V_THETA, _RHO])
-            return Traced(reached.value - target[:3], reached.slope)
-        if end.slope is None:
-            return Traced(_ORBIT_REACHED(end.value) - target, None)
-        value, jacobian = _ORBIT_REACHED.with_jacobian(end.value)
-        return Traced(value - target, chain(jacobian, end.slope))
+            value, slope = end.columns([_V_RHO, _V_THETA, _RHO])
+        elif end.slope is None:
+            value, slope = _ORBIT_REACHED(end.value), None
+        else:
+            value, jacobian = _ORBIT_REACHED.with_jacobian(end.value)
+            slope = chain(jacobian, end.slope)
+        errors = Traced(value - target[: value.shape[1]], slope)
+        return errors if self.as_published or self.radius_ratio <= _FAR_RATIO else self._in_proportion(errors)
+
+    def _in_proportion(self, errors: Traced) -> Traced:
+        """A far orbit's radius cannot be met to the same decimal place as a near one's."""
+        weights = np.array([1, 1, _FAR_RATIO / self.radius_ratio, 1])[: errors.value.shape[1]]
+        return Traced(errors.value * weights, None if errors.slope is None else errors.slope * weights[:, None])
 
 
 def chain(outer: Array, inner: Array) -> Array:

@@ -2,18 +2,23 @@
 
 import dataclasses
 import math
+import warnings
 from collections.abc import Iterable, Mapping
 from typing import ClassVar
 
 from numpy.typing import ArrayLike
 
 from orbitproblems import checks
+from orbitproblems.arrays import Array
 from orbitproblems.constants import BODIES, STANDARD_GRAVITY_M_S2
 from orbitproblems.problem import UNFLYABLE
 from orbitproblems.scenarios.two_burn.box import TransferBox
 from orbitproblems.scenarios.two_burn.formulations import FORMULATIONS, TwoBurnProblem
 from orbitproblems.scenarios.two_burn.model import TwoBurnModel
 from orbitproblems.trajectory import Trajectory
+
+# An ion engine in a low lunar orbit has 30 times its speed, and few engines give 100 times the local gravity.
+_LARGEST_LIKELY = {"exhaust_velocity": 50.0, "acceleration": 100.0}
 
 
 class FiniteThrustTransfer(TwoBurnProblem):
@@ -46,7 +51,7 @@ class FiniteThrustTransfer(TwoBurnProblem):
         objectives: str | Iterable[str] | None = None,
         formulation: str = "corrected",
     ) -> None:
-        self.radius_ratio = checks.number("radius_ratio", radius_ratio, at_least=1e-3, at_most=1e3)
+        self.radius_ratio = checks.number("radius_ratio (final over initial)", radius_ratio, at_least=1e-3, at_most=1e3)
         self.inclination_deg = checks.number("inclination_deg", inclination_deg, at_least=0, at_most=90)
         self.exhaust_velocity = checks.number("exhaust_velocity", exhaust_velocity, above=0)
         self.acceleration = checks.number("acceleration", acceleration, above=0)
@@ -55,6 +60,8 @@ class FiniteThrustTransfer(TwoBurnProblem):
         is_penalty = checks.choice("formulation", formulation, FORMULATIONS) == "penalty"
         if self.radius_ratio == 1 and self.inclination_deg == 0:
             raise ValueError("The two orbits are the same. Change radius_ratio or inclination_deg.")
+        for slip in self._unit_slips():
+            warnings.warn(slip, stacklevel=2)
         if objectives is None:
             objectives = ("fuel",) if is_penalty else ("fuel", "time")
         model = TwoBurnModel(
@@ -76,9 +83,23 @@ class FiniteThrustTransfer(TwoBurnProblem):
                 f"below the mass floor of {self.min_mass_ratio:g}. Lower min_mass_ratio or raise exhaust_velocity."
             )
 
+    def _unit_slips(self) -> list[str]:
+        units = {"exhaust_velocity": "the initial orbital speed", "acceleration": "the initial gravity"}
+        return [
+            f"{name} is canonical, so {getattr(self, name):g} means that many times {unit}. "
+            "For m/s, newtons and kilograms, use SpacecraftTransfer or OrbitTransfer."
+            for name, unit in units.items()
+            if getattr(self, name) > _LARGEST_LIKELY[name]
+        ]
+
+    def notes(self, table: Mapping[str, Array]) -> list[str]:
+        return [*self._unit_slips(), *super().notes(table)]
+
 
 def _altitude_km(name: str, value: float) -> float:
-    if checks.number(name, value, at_most=1e6) <= 0:
+    if checks.number(name, value) > 1e6:
+        raise ValueError(f"{name} must be at most 1,000,000, not {value:,.0f}. If that is in metres, give it in km.")
+    if value <= 0:
         raise ValueError(f"{name} is {value:g}, at or below the surface. Give a height above it.")
     return float(value)
 
