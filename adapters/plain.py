@@ -25,7 +25,7 @@ def original(problem: OrbitProblem) -> Problem:
 
 def require_box(problem: Problem) -> None:
     if not isinstance(problem, Problem):
-        raise TypeError(f"Expected a pymoo Problem, such as FiniteThrustTransfer(), not {problem!r}.")
+        raise TypeError(f"Expected a pymoo Problem, such as get_problem(NAME) gives, not {problem!r}.")
     bounds = [problem.xl, problem.xu]
     if not all(isinstance(b, np.ndarray) and b.shape == (problem.n_var,) for b in bounds):
         raise ValueError("The problem needs real variables with bounds: set n_var, xl and xu.")

@@ -9,6 +9,7 @@ from orbitproblems import moved
 from orbitproblems.dynamics.equations import Equations, Event
 from orbitproblems.dynamics.propagator import Propagator
 from orbitproblems.elements import OrbitalElements
+from orbitproblems.orbit import Orbit
 from orbitproblems.problem import UNFLYABLE, OrbitProblem, SmoothForm
 from orbitproblems.registry import get_problem, problem_names
 from orbitproblems.scenarios.aurora.problem import AuroralCoverage
@@ -32,6 +33,7 @@ __all__ = [
     "Event",
     "FiniteThrustTransfer",
     "LyapunovOrbit",
+    "Orbit",
     "OrbitProblem",
     "OrbitalElements",
     "PeriodicOrbit",

@@ -35,6 +35,7 @@ def _newton(typed: Array, mu: float, meeting: float) -> Array | None:
         by_state = flight.sensitivity[0] - flight.sensitivity[1]
         by_period = (shares * [1, -1]) @ cr3bp.derivative(flight.state, mu)
         jacobian = np.column_stack([by_state, by_period])[:, is_free]
-        # The orbit's family and its phase leave the step free in two directions, which the cut-off drops.
-        guess[is_free] -= np.linalg.lstsq(jacobian, forwards - backwards, rcond=1e-7)[0]
+        # Family and phase are free, so each step is the shortest from what was typed, lest it drift along them.
+        gap_at_typed = forwards - backwards + jacobian @ (typed - guess)[is_free]
+        guess[is_free] = typed[is_free] - np.linalg.lstsq(jacobian, gap_at_typed, rcond=1e-7)[0]
     return None

@@ -7,6 +7,7 @@ import pickle
 from concurrent.futures import ThreadPoolExecutor
 
 import numpy as np
+import pandas as pd
 import pytest
 from numpy.testing import assert_array_equal
 from references import LEO_TO_GEO
@@ -140,3 +141,13 @@ def test_every_algorithm_solves_it_or_refuses(name, algorithm):
         assert (G <= 0).all() and (F < 1e9).all()
         assert (np.diff(F, axis=0) * [1, -1][: len(objectives)] > 0).all()
         assert solution.history.evaluations.iloc[-1] == solution.evaluations <= 240
+
+
+def test_labelled_rows_are_read_by_label(problem):
+    X = rows(problem, 2)
+    shuffled = pd.DataFrame(X, columns=problem.variable_names).iloc[:, ::-1]
+    assert_array_equal(outputs(problem, shuffled), outputs(problem, X))
+    assert_array_equal(problem.row(shuffled.add_prefix("x.").assign(extra=1).iloc[1]), X[1])
+    assert_array_equal(problem.row(pd.Series(X[1])), X[1])
+    with pytest.raises(ValueError, match="labels"):
+        problem.row({"misspelt": 1.0})

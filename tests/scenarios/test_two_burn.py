@@ -193,3 +193,17 @@ def test_a_small_budget_gives_a_rough_front_and_says_so():
     assert len(solution) >= 50 and "budget ended" in solution.notes[0]
     assert front_excess(2, solution.F).max() < 0.02
     assert (np.abs(np.diff(solution.F, axis=0)).max(axis=1) > 1e-4).all()
+
+
+@pytest.mark.parametrize("inclination_deg", [0, 20])
+def test_the_tolerance_grows_with_a_far_orbit(inclination_deg):
+    problem = FiniteThrustTransfer(radius_ratio=1000, inclination_deg=inclination_deg, objectives="fuel")
+    solution = solve(problem, seed=1)
+    assert np.linalg.norm(problem.trajectory(solution.X[0]).arcs[-1].state[-1, :3]) == pytest.approx(1000, rel=1e-8)
+    assert solution.table.mass_ratio[0] == pytest.approx(0.39908, rel=1e-3)
+
+
+@pytest.mark.parametrize("slip", [{"exhaust_velocity": 3000}, {"acceleration": 4000}])
+def test_si_values_in_the_canonical_problem_are_questioned(slip):
+    with pytest.warns(UserWarning, match=f"{min(slip)} is canonical.*SpacecraftTransfer"):
+        FiniteThrustTransfer(**slip)

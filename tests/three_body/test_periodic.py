@@ -95,8 +95,10 @@ def test_a_request_past_the_end_says_where_that_is():
 
 
 def test_an_orbit_must_close():
+    with pytest.warns(UserWarning, match="misses its own start"):
+        assert PeriodicOrbit([0.812255, 0, 0, 0, 0.248312, 0], 2.9273).closure < 1e-8  # Ostman's Table 11
     with pytest.raises(ValueError, match="misses its own start"):
-        PeriodicOrbit([0.812255, 0, 0, 0, 0.248312, 0], 2.9273)  # Ostman's Table 11
+        PeriodicOrbit([0.812255, 0, 0, 0, 0.248312, 0], 3.2)
 
 
 @pytest.mark.parametrize("family", ["L1-lyapunov", "L2-halo-south"])
@@ -126,3 +128,29 @@ def test_zero_velocity_curves(jacobi, count):
         assert_allclose(EARTH_MOON.jacobi(np.pad(curve, [(0, 0), (0, 4)])), jacobi, atol=1e-9)
         assert_allclose(curve[0], curve[-1], atol=1e-9)
         assert np.linalg.norm(np.diff(curve, axis=0), axis=1).max() < 0.02
+
+
+@pytest.mark.parametrize("phase", [0, 1, 3])
+@pytest.mark.parametrize(("family", "period"), [("L2-halo-south", 1.5112), ("L1-lyapunov", 2.9), ("dro", 3.2)])
+def test_a_rounded_state_is_corrected_to_its_own_orbit(family, period, phase):
+    exact = periodic_orbit(family, period=period)
+    state = exact.trajectory(11).arcs[0].state[phase]
+    with pytest.warns(UserWarning, match="corrected"):
+        typed = PeriodicOrbit(state.round(4), period)
+    assert typed.closure < 1e-8
+    assert np.abs(typed.state - state).max() < 2e-4
+    assert typed.jacobi == pytest.approx(exact.jacobi, abs=1e-3)
+
+
+@pytest.mark.parametrize(
+    ("slip", "message"),
+    [
+        (lambda: PeriodicOrbit([392857.0, 0, -69999.0, 0, -0.1058, 0], 6.56), "canonical"),
+        (lambda: periodic_orbit("L2-halo-south", period=6.56), "each of 4.34248 days"),
+        (lambda: ThreeBodySystem.of("sun-jupiter"), r"mu = m2 / \(m1 \+ m2\)"),
+        (lambda: ThreeBodySystem.of(398600.0), "smaller mass over the total"),
+    ],
+)
+def test_slips_of_units_and_names_are_explained(slip, message):
+    with pytest.raises(ValueError, match=message):
+        slip()

@@ -37,9 +37,6 @@ def _spatial(state: Array) -> Array:
 class CislunarTransfer(OrbitProblem):
     """ΔV in m/s against days: a kick off `origin`, a coast, and a two-burn arc to `target`.
 
-    `origin` is "L1" or "L2" (the Lyapunov orbit of that `jacobi`), or a planar Earth-Moon `PeriodicOrbit`.
-    `target` is one of those too, or "GEO", or the radius in km of a circular Earth orbit.
-
     A row is `phase kick coast_time arc_time arrival_phase burn_along burn_across`. Phases are in turns
     and times in canonical units. `kick` runs from -1 to 1, nearly as the logarithm of up to 200 m/s.
     Shooting finds the second burn: from the row's own if that nearly arrives, which is how a row holds a
@@ -48,6 +45,17 @@ class CislunarTransfer(OrbitProblem):
 
     With `formulation="dual-loop"` a row has no burn, and `alpha` in place of `arc_time`: an inner search
     finds the arc that minimises α ΔV + (1 − α) t.
+
+    Args:
+        origin: "L1" or "L2" for a Lyapunov orbit, or a planar Earth-Moon PeriodicOrbit.
+        target: One of those, "GEO", or the radius in km of a circular Earth orbit.
+        jacobi: The Jacobi constant of the orbits that "L1" and "L2" stand for.
+        max_days: The longest flight.
+        max_visible_hours: How long a sensor at the Earth may see the spacecraft. By default there is no limit.
+        exclusion_angle_deg: The half-angle about the Sun in which the sensor is blind.
+        object_diameter_m: The spacecraft's size, which limits the sensor's range.
+        limiting_magnitude: The faintest that the sensor sees.
+        formulation: "shooting" or "dual-loop".
     """
 
     offered_objectives = OBJECTIVES

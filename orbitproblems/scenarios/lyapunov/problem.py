@@ -37,6 +37,12 @@ class LyapunovOrbit(OrbitProblem):
     sums the errors of x, y and flight-path angle after that time; any periodic orbit then scores zero.
 
     To simply get the orbit, call `periodic_orbit`.
+
+    Args:
+        point: "L1" or "L2".
+        jacobi: The orbit's Jacobi constant.
+        system: A name such as "sun-earth", a mass ratio mu, or a ThreeBodySystem.
+        formulation: "crossing" or "published".
     """
 
     offered_objectives: ClassVar[Mapping[str, str]] = {"closure": "closure"}

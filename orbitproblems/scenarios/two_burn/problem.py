@@ -37,6 +37,15 @@ class FiniteThrustTransfer(TwoBurnProblem):
 
     "penalty" has the cubics in powers of time, and an elliptic coast. The others have Legendre polynomials
     over the burn, and measure dE on the Hohmann ellipse's scale, so that the coast may be any conic.
+
+    Args:
+        radius_ratio: The final radius over the initial one. Below 1 it lowers the orbit.
+        inclination_deg: The plane change.
+        exhaust_velocity: In units of the initial orbital speed.
+        acceleration: At ignition, in units of the initial gravity.
+        steer_first_burn: Whether the first burn may leave the plane too.
+        min_mass_ratio: The least final mass, as a share of the initial one.
+        formulation: "corrected", "constrained" or "penalty".
     """
 
     def __init__(
@@ -107,9 +116,18 @@ def _altitude_km(name: str, value: float) -> float:
 class SpacecraftTransfer(TwoBurnProblem):
     """Propellant in kg against time in hours, between two circular orbits around `body`.
 
-    Rows are those of a `FiniteThrustTransfer` that steers both burns. `inclination_deg` is the plane
-    change. The path stays above the surface, and the mass above `dry_mass_kg`; without a dry mass the
-    front ends at twice the impulsive ΔV. `formulation` is "corrected" or "constrained".
+    Rows are those of a `FiniteThrustTransfer` that steers both burns. The path stays above the surface.
+
+    Args:
+        mass_kg: The mass at the start.
+        thrust_n: The engine's thrust.
+        isp_s: Its specific impulse.
+        initial_altitude_km: The height of the first orbit.
+        final_altitude_km: The height of the last.
+        inclination_deg: The plane change.
+        dry_mass_kg: The least mass. Without it, the front ends at twice the impulsive ΔV.
+        body: The Sun, the Moon or a planet.
+        formulation: "corrected" or "constrained".
     """
 
     offered_objectives: ClassVar[Mapping[str, str]] = {"fuel": "propellant_kg", "time": "total_time_h"}
@@ -189,6 +207,11 @@ class SpacecraftTransfer(TwoBurnProblem):
 
     def trajectory(self, x: ArrayLike, samples: int = 200) -> Trajectory:
         canonical = super().trajectory(x, samples)
+        arcs, burnt = [], 0.0
+        for arc in canonical.arcs:
+            burn_times = burnt + (arc.time - arc.time[0]) * (arc.kind == "burn")
+            arcs.append(dataclasses.replace(arc, mass_kg=self.mass_kg * (1 - burn_times / self._model.burnout_time)))
+            burnt = burn_times[-1]
         return dataclasses.replace(
-            canonical, length_unit_km=self._length_km, time_unit_s=self._time_s, center=self.body
+            canonical, arcs=arcs, length_unit_km=self._length_km, time_unit_s=self._time_s, center=self.body
         )
