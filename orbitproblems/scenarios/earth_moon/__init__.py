@@ -1,0 +1,1 @@
+"""Impulsive transfers between the Earth, the Moon and the orbits around them, in three dimensions."""

@@ -1,0 +1,190 @@
+"""Impulsive transfers between Earth orbits, lunar orbits and periodic orbits, in three dimensions."""
+
+from collections.abc import Iterable, Mapping
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from orbitproblems import checks
+from orbitproblems.arrays import Array
+from orbitproblems.formats.epochs import utc
+from orbitproblems.orbit import Orbit
+from orbitproblems.problem import UNFLYABLE, OrbitProblem
+from orbitproblems.scenarios.earth_moon.dated import at_date
+from orbitproblems.scenarios.earth_moon.ends import floors_of, orbit_of, route_between
+from orbitproblems.scenarios.earth_moon.flights import Flights
+from orbitproblems.scenarios.earth_moon.models import EXACT
+from orbitproblems.scenarios.earth_moon.search import FrontSearch
+from orbitproblems.scenarios.earth_moon.shooting import Shooting
+from orbitproblems.scenarios.earth_moon.stations import Anchor, Conic
+from orbitproblems.scenarios.earth_moon.transfers import (
+    CLOSED,
+    Transfer,
+    as_rows,
+    corrected,
+    improved,
+    without_null_burns,
+)
+from orbitproblems.search import Search
+from orbitproblems.three_body.earth_moon import EARTH, MOON, OBJECTIVES, SPEED_M_S, altitudes_km
+from orbitproblems.three_body.periodic import PeriodicOrbit
+from orbitproblems.three_body.system import EARTH_MOON, rotating_trajectory
+from orbitproblems.trajectory import Trajectory
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+_POLISHING_STEPS = 100
+_RELIABLE_DAYS = 12.0  # Up to here, searches from different seeds agree.
+_STILL_FALLING = 0.02  # of the ΔV, in the last tenth of max_days
+
+
+class EarthMoonTransfer(OrbitProblem):
+    """ΔV in m/s against days, between Earth orbits, lunar orbits, Gateway's NRHO and other periodic orbits.
+
+    The model is the spatial Earth-Moon three-body problem. It has no date, so an `Orbit`'s inclination is to the
+    Moon's orbital plane, and its node is counted from the Earth-to-Moon direction at its burn. `in_ephemeris` carries
+    a result to a date.
+
+    A row holds, for each impulse, where it is made and its three components; then the days of flight, and each leg's
+    share of them. `variable_names` spells it out. A row's legs need not join: Newton's method closes the gaps at the
+    same times, and the corrected transfer is what is scored. A solved row needs no correction.
+
+    Args:
+        origin: An Orbit about the Earth or the Moon, "GEO", "NRHO" (Gateway's), or an Earth-Moon PeriodicOrbit.
+        target: Another of those. The two may not both be conics about one body.
+        max_days: The longest flight.
+        impulses: The most impulses, from 2 to 4. A third allows a powered flyby of the Moon.
+    """
+
+    offered_objectives = OBJECTIVES
+    front_size = 120
+
+    def __init__(
+        self,
+        *,
+        origin: Orbit | PeriodicOrbit | Mapping[str, Any] | str,
+        target: Orbit | PeriodicOrbit | Mapping[str, Any] | str,
+        max_days: float,
+        impulses: int = 3,
+        objectives: str | Iterable[str] = ("delta_v", "time"),
+    ) -> None:
+        self.max_days = checks.number("max_days", max_days, at_least=0.01, at_most=60)
+        self.impulses = checks.integer("impulses", impulses, at_least=2, at_most=4)
+        leaving, arriving = orbit_of("origin", origin), orbit_of("target", target)
+        self.origin = origin if isinstance(origin, str) else leaving
+        self.target = target if isinstance(target, str) else arriving
+        route = route_between(leaving, arriving, self.impulses, self.max_days)
+        self._shooting = Shooting(route, EXACT, floors_of(route))
+        super().__init__(
+            bounds={variable.name: (variable.low, variable.high) for variable in route.variables},
+            objectives=objectives,
+            inequalities=["arrival within max_days", "altitude over the Earth (km)", "altitude over the Moon (km)"],
+        )
+
+    def score(self, X: Array, gradients: bool) -> dict[str, Array]:
+        shooting = self._shooting
+        points = corrected(shooting, X)
+        gap = np.sqrt((points.gaps**2).sum(axis=1, keepdims=True))
+        too_low_km = altitudes_km(shooting.floors) - altitudes_km(shooting.least_distances(points))
+        costs = self._costs(points.X)
+        F = self.stack_objectives({name: costs[key] for name, key in OBJECTIVES.items()})
+        return {
+            "F": np.where(gap <= CLOSED, F, UNFLYABLE * (1 + np.tanh(gap))),
+            "G": np.hstack([gap - CLOSED, too_low_km]),
+        }
+
+    def _costs(self, X: Array) -> dict[str, Array]:
+        route = self._shooting.route
+        burns_m_s = SPEED_M_S * route.burns(X)
+        return {
+            "delta_v_m_s": burns_m_s.sum(axis=1),
+            "time_of_flight_days": X[:, route.days_column],
+            **{f"burn{number}_m_s": burn for number, burn in enumerate(burns_m_s.T, start=1)},
+        }
+
+    def summaries(self, X: Array) -> Mapping[str, Array]:
+        shooting, route = self._shooting, self._shooting.route
+        points = corrected(shooting, np.asarray(X, dtype=float))
+        with np.errstate(all="ignore"):
+            altitudes = altitudes_km(shooting.least_distances(points))
+            figures = self._costs(points.X) | {
+                "min_earth_altitude_km": altitudes[:, EARTH],
+                "min_moon_altitude_km": altitudes[:, MOON],
+                "arrival_error_km": Flights.of(shooting, points.X).miss_km,
+            }
+        for name, end, columns in route.ends:
+            figures |= {f"{name}_{key}": value for key, value in end.choices(points.X[:, columns]).items()}
+        return {key: np.where(np.isfinite(values), values, UNFLYABLE) for key, values in figures.items()}
+
+    def summary(self, x: ArrayLike) -> dict[str, float]:
+        """The burns, the least altitudes, the miss of a flight in one go, and the angles and phases that were free."""
+        return {key: float(values[0]) for key, values in self.summaries(self.row(x)[None]).items()}
+
+    def trajectory(self, x: ArrayLike, samples: int = 200) -> Trajectory:
+        """In the rotating frame, with an arc for each leg and an impulse at each of their ends."""
+        shooting, row = self._closed(x)
+        flights = Flights.of(shooting, row[None])
+        arcs = flights.arcs(0, checks.integer("samples", samples, at_least=2))
+        return rotating_trajectory(EARTH_MOON, flights.initial_states[0], arcs, flights.burns(0))
+
+    def in_ephemeris(self, x: ArrayLike, epoch: object) -> Trajectory:
+        """The transfer optimised again under the real Moon, the Sun and J2: Earth-centred, EME2000, km and s.
+
+        `epoch` is the UTC of the first impulse. The time of flight is kept, and an Earth orbit's inclination is now
+        to the equator. It warns if the ΔV rises by over 50 m/s, and raises a ValueError if it does not converge.
+        """
+        return at_date(*self._closed(x), utc(epoch))
+
+    def _closed(self, x: ArrayLike) -> tuple[Shooting, Array]:
+        """A corrected row without its null burns, and the route that it is then a row of."""
+        points = corrected(self._shooting, self.row(x)[None])
+        if not np.linalg.norm(points.gaps) <= CLOSED:
+            raise ValueError("This row does not reach the target. Take a feasible row, as from solve().")
+        transfer = without_null_burns(self._shooting, Transfer.of(self._shooting, points.X[0]), null=0)
+        return self._shooting.with_impulses(transfer.impulses), transfer.x
+
+    def figures(self, x: ArrayLike) -> dict[str, "Figure"]:
+        from orbitproblems.scenarios.earth_moon.figures import inertial, rotating
+
+        shooting, row = self._closed(x)
+        route, trajectory = shooting.route, self.trajectory(x, 600)
+        outlines = {name: end.outline(row[columns]) for name, end, columns in route.ends}
+        earth_orbits = {name: outlines[name] for name, end, _ in route.ends if end.anchor == Anchor.EARTH}
+        return {
+            "trajectory": rotating(trajectory, [*outlines.values()]),
+            "inertial": inertial(trajectory, earth_orbits),
+        }
+
+    def search(self, run: Search, arcs: int = 4000, guesses: int = 4) -> None:  # type: ignore[override]
+        """`arcs` are flown in each fan, and `guesses` of each kind are descended from at each time limit."""
+        search = FrontSearch(self._shooting, run)
+        search.explore(arcs, guesses)
+        search.spread()
+        if self.n_obj > 1:
+            search.fill()
+
+    def refine(self, X: Array) -> Array:
+        """A descent from each row in its own time, and from the cheapest with all the time allowed."""
+        shooting = self._shooting
+        points = corrected(shooting, X)
+        order = np.lexsort((points.cost, points.error > CLOSED))
+        transfers = [without_null_burns(shooting, Transfer.of(shooting, x)) for x in points.X[order]]
+        starts = [(t, t.days if "time" in self.objectives else self.max_days) for t in transfers]
+        return as_rows(shooting, improved(shooting, [(transfers[0], self.max_days), *starts], _POLISHING_STEPS))
+
+    def finish(self, X: Array) -> Array:
+        rows = self._shooting.route.wrapped(corrected(self._shooting, X).X)
+        arriving: Array = rows[Flights.of(self._shooting, rows).arrives]
+        return arriving
+
+    def notes(self, table: Mapping[str, Array]) -> list[str]:
+        route, notes = self._shooting.route, []
+        if isinstance(route.origin, Conic) or isinstance(route.target, Conic):
+            notes.append(
+                "Inclinations are to the Moon's orbital plane, not to an equator, and nodes are counted from the "
+                "Earth-to-Moon direction. in_ephemeris, or an export with an epoch, puts an Earth orbit's inclination "
+                "on the equator, which can change the ΔV."
+            )
+        return notes

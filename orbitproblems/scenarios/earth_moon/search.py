@@ -1,0 +1,149 @@
+"""The search for a front: descents from first guesses on a ladder of time limits, and continuation between them."""
+
+import math
+from collections.abc import Iterator, Sequence
+
+import numpy as np
+
+from orbitproblems.scenarios.earth_moon.guesses import Scout
+from orbitproblems.scenarios.earth_moon.shooting import Shooting
+from orbitproblems.scenarios.earth_moon.transfers import Transfer, as_rows, improved, with_null_burn
+from orbitproblems.search import Search
+from orbitproblems.three_body.earth_moon import MOON, SPEED_M_S
+
+Start = tuple[Transfer, float]  # and the limit in days under which to descend from it
+
+_LEAST_RUNGS, _MOST_SHORTENING = 10, 0.25
+_LEADERS = 3  # Families of transfers lie close together, so each rung keeps more than its best.
+_SAME_COST = 0.3 / SPEED_M_S
+_WORTH_AN_IMPULSE = 0.1 / SPEED_M_S
+_EXTRA_BURN_SHARES = (0.15, 0.5, 0.85)
+_STEPS, _ROUNDS = 50, 8
+_LEAST_POINTS, _FILLS = 40, 4
+_EVALUATIONS_A_DESCENT = 3  # Scoring a row flies it up to 20 times, and a descent about 60.
+
+
+class FrontSearch:
+    """Each round is one batch of descents, after which the new points of the front are scored."""
+
+    def __init__(self, shooting: Shooting, run: Search) -> None:
+        self._shooting, self._run = shooting, run
+        self._rungs = _ladder(*shooting.route.days_range)
+        self._found: list[Transfer] = []
+        self._tried: set[Start] = set()
+        self._given_a_burn: set[Transfer] = set()
+
+    def explore(self, arcs: int, guesses: int) -> None:
+        """Descend from `guesses` of each kind on each rung."""
+        self._run.announce("flying fans of arcs")
+        scout = Scout(self._shooting.route, self._shooting.floors[MOON], arcs, self._run.rng)
+        ranked = [
+            (rank, Transfer.of(self._shooting.with_impulses(kind.impulses), x), limit)
+            for limit in reversed(self._rungs)
+            for kind in scout.guesses(limit, guesses)
+            for rank, x in enumerate(kind.X)
+        ]
+        ranked.sort(key=lambda entry: entry[0])  # A small budget takes the first of each.
+        self._run.announce("descending from first guesses")
+        self._descend([(guess, limit) for _, guess, limit in ranked])
+
+    def spread(self) -> None:
+        """Carry each rung's leaders to its neighbours, until none is new."""
+        self._run.announce("carrying families between time limits")
+        for _ in range(_ROUNDS):
+            self._descend([start for rung in range(len(self._rungs)) for start in self._moves_from(rung)])
+
+    def fill(self) -> None:
+        """Add points at round times, from the neighbour on each side, since the two may be of different families."""
+        self._run.announce("filling the front")
+        for attempt in range(_FILLS):
+            front = self.front()
+            if not front or (attempt and len(front) >= _LEAST_POINTS):
+                return
+            quickest = max((limit for limit in self._rungs if limit < front[0].days), default=self._rungs[0])
+            starts = []
+            for limit in _round_times(quickest, front[-1].days, _LEAST_POINTS * 2**attempt):
+                quicker = [transfer for transfer in front if transfer.days <= limit][-1:]
+                slower = [transfer for transfer in front if transfer.days > limit][:1]
+                if not any(transfer.days == limit for transfer in quicker):
+                    starts += [(transfer, limit) for transfer in quicker if transfer.is_hurried]
+                    starts += [(transfer, limit) for transfer in slower]
+            self._descend(starts)
+
+    def front(self) -> list[Transfer]:
+        """The transfers that no quicker one undercuts, the quickest first."""
+        front: list[Transfer] = []
+        for transfer in sorted(self._found, key=lambda transfer: (transfer.days, _rank(transfer))):
+            if not front or (transfer.cost < front[-1].cost and transfer.days > front[-1].days):
+                front.append(transfer)
+        return front
+
+    def _leaders(self, limit: float) -> list[Transfer]:
+        """The cheapest few of different cost, among those that have made all the use they can of this limit."""
+        fitting = [t for t in self._found if t.days == limit or (t.days < limit and not t.is_hurried)]
+        leaders: list[Transfer] = []
+        for transfer in sorted(fitting, key=_rank):
+            if not leaders or transfer.cost > leaders[-1].cost + _SAME_COST:
+                leaders.append(transfer)
+        return leaders[:_LEADERS]
+
+    def _moves_from(self, rung: int) -> Iterator[Start]:
+        limit, leaders = self._rungs[rung], self._leaders(self._rungs[rung])
+        for leader in leaders:
+            if not leader.is_settled:
+                yield leader, leader.limit_days
+            if rung > 0 and leader.days > self._rungs[rung - 1]:
+                yield leader, self._rungs[rung - 1]
+            if rung + 1 < len(self._rungs) and leader.is_hurried:
+                yield leader, self._rungs[rung + 1]
+        spare = [leader for leader in leaders if leader.impulses < self._shooting.route.impulses]
+        if spare and spare[0].is_settled and spare[0] not in self._given_a_burn:
+            self._given_a_burn.add(spare[0])
+            yield from ((transfer, limit) for transfer in self._with_another_burn(spare[0]))
+
+    def _with_another_burn(self, transfer: Transfer) -> Iterator[Transfer]:
+        shooting = self._shooting.with_impulses(transfer.impulses)
+        for leg in range(transfer.impulses - 1):
+            for share in _EXTRA_BURN_SHARES:
+                x = with_null_burn(shooting, transfer.x[None], leg, share)[0]
+                yield Transfer(transfer.impulses + 1, x, transfer.days)
+
+    def _descend(self, starts: Sequence[Start]) -> None:
+        new = [start for start in dict.fromkeys(starts) if start not in self._tried]
+        affordable = new[: int(min(len(new), self._run.remaining / (_EVALUATIONS_A_DESCENT + 1)))]
+        self._tried.update(affordable)
+        self._run.charge(_EVALUATIONS_A_DESCENT * len(affordable))
+        found = [t for t in improved(self._shooting, affordable, _STEPS) if self._is_news(t)]
+        self._found += found
+        if on_front := [transfer for transfer in self.front() if transfer in found]:
+            self._run.score(as_rows(self._shooting, on_front))
+
+    def _is_news(self, transfer: Transfer) -> bool:
+        """False for the same optimum reached again, which would otherwise be carried back and forth for ever."""
+        return not any(
+            known.is_settled
+            and abs(known.days - transfer.days) < (1e-9 if transfer.is_hurried else 0.01)
+            and abs(_rank(transfer) - _rank(known) - _SAME_COST / 2.2) < _SAME_COST / 2
+            for known in self._found
+        )
+
+
+def _rank(transfer: Transfer) -> float:
+    return transfer.cost + _WORTH_AN_IMPULSE * transfer.impulses
+
+
+def _ladder(shortest: float, longest: float) -> list[float]:
+    """Rising time limits, close enough for a transfer to be carried from each to the next."""
+    rungs = [longest]
+    while rungs[-1] > shortest:
+        step = min(longest / _LEAST_RUNGS, _MOST_SHORTENING * rungs[-1])
+        rungs.append(max(round(rungs[-1] - step, 9), shortest))
+    return rungs[::-1]
+
+
+def _round_times(first: float, last: float, least_count: int) -> list[float]:
+    """At least so many times between two others, a half, a quarter, an eighth or so of a day apart."""
+    if last <= first:
+        return []
+    step = 2.0 ** math.floor(math.log2((last - first) / least_count))
+    return [step * k for k in np.arange(math.ceil(first / step), math.ceil(last / step)).tolist()]
