@@ -21,6 +21,7 @@ _STRIDE_FACTOR, _LEAST_STRIDE = 3.0, 1e-4
 _HELD = 1e14  # the curvature that keeps a variable still
 _SOFTNESS = 1e-13  # keeps the equations solvable where constraints repeat or contradict each other
 _WATCHED = 6  # how many of the inequalities and bounds a step heeds
+_OUT_OF_REACH = -100.0  # stands in for the distance to a bound that is not there
 _FAR_INSIDE = -0.01  # An inequality earns no merit beyond this.
 
 
@@ -190,10 +191,13 @@ def _step(at: Points, gradient: Array, curvature: Array, box: Box) -> Step:
 
     walls = np.broadcast_to(np.vstack([np.eye(size), -np.eye(size)]), (rows, 2 * size, size))
     past_walls = np.where(np.tile(is_held, 2), -np.inf, np.hstack([at.X - box.high, box.low - at.X]))
-    normals, before = np.concatenate([at.d_excess, walls], axis=1), np.hstack([at.excess, past_walls])
+    normals, before = (
+        np.concatenate([at.d_excess, walls], axis=1),
+        np.hstack([at.excess, past_walls.clip(min=_OUT_OF_REACH)]),
+    )
     after = before + (normals @ solution[:, :size])[:, :, 0]
     prices = np.zeros(after.shape)
-    blocked = np.flatnonzero((after > 0).any(axis=1) & np.isfinite(solution).all(axis=(1, 2)))
+    blocked = np.flatnonzero((after > 0).any(axis=1) & np.isfinite(after).all(axis=1))
     if len(blocked):
         watched = blocked[:, None], np.argsort(-np.maximum(before, after)[blocked], axis=1)[:, :_WATCHED]
         responses = inverse[blocked, :, :size] @ normals[watched].mT

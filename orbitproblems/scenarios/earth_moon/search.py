@@ -15,7 +15,7 @@ Start = tuple[Transfer, float]  # and the limit in days under which to descend f
 
 _LEAST_RUNGS, _MOST_SHORTENING = 10, 0.25
 _LEADERS = 3  # Families of transfers lie close together, so each rung keeps more than its best.
-_SAME_COST = 0.3 / SPEED_M_S
+_SAME_COST, _LEAST_SAVING, _SAME_DAYS = 0.3 / SPEED_M_S, 0.01 / SPEED_M_S, 0.01
 _WORTH_AN_IMPULSE = 0.1 / SPEED_M_S
 _EXTRA_BURN_SHARES = (0.15, 0.5, 0.85)
 _STEPS, _ROUNDS = 50, 8
@@ -113,23 +113,23 @@ class FrontSearch:
         affordable = new[: int(min(len(new), self._run.remaining / (_EVALUATIONS_A_DESCENT + 1)))]
         self._tried.update(affordable)
         self._run.charge(_EVALUATIONS_A_DESCENT * len(affordable))
-        found = [t for t in improved(self._shooting, affordable, _STEPS) if self._is_news(t)]
-        self._found += found
+        found = []
+        for transfer in improved(self._shooting, affordable, _STEPS):
+            if not any(_repeats(transfer, known) for known in self._found):
+                found.append(transfer)
+                self._found.append(transfer)
         if on_front := [transfer for transfer in self.front() if transfer in found]:
             self._run.score(as_rows(self._shooting, on_front))
-
-    def _is_news(self, transfer: Transfer) -> bool:
-        """False for the same optimum reached again, which would otherwise be carried back and forth for ever."""
-        return not any(
-            known.is_settled
-            and abs(known.days - transfer.days) < (1e-9 if transfer.is_hurried else 0.01)
-            and abs(_rank(transfer) - _rank(known) - _SAME_COST / 2.2) < _SAME_COST / 2
-            for known in self._found
-        )
 
 
 def _rank(transfer: Transfer) -> float:
     return transfer.cost + _WORTH_AN_IMPULSE * transfer.impulses
+
+
+def _repeats(transfer: Transfer, known: Transfer) -> bool:
+    """Whether it is a known optimum reached again, which would otherwise be carried back and forth for ever."""
+    takes_as_long = abs(transfer.days - known.days) <= (0 if transfer.is_hurried else _SAME_DAYS)
+    return known.is_settled and takes_as_long and -_LEAST_SAVING < _rank(transfer) - _rank(known) < _SAME_COST
 
 
 def _ladder(shortest: float, longest: float) -> list[float]:

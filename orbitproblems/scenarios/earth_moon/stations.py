@@ -30,6 +30,7 @@ MOST_EXCESS_SPEED = 3.0  # of a departure from a conic
 MOST_KICK = 2.0  # along each axis, away from a conic
 _MOST_SIDE_KICK = 1.0  # across a conic's track
 _MOST_SCALED_SPEED, _FARTHEST = 6.0, 4.0  # of a waypoint
+_HIGH_ORBIT, _LEAST_APOGEE = 0.3, 0.5  # about the Earth
 _PHASE_NODES, _OUTLINE_POINTS = 4000, 400
 
 
@@ -111,12 +112,16 @@ class Conic:
         return [*angles, outward, Variable("kick_along", *self._along_track_range()), normal]
 
     def _along_track_range(self) -> tuple[float, float]:
-        """Braking can pay only where the orbit is slower than the Moon's pace, or close to the Moon."""
-        mass, nearest = MASSES[self.body], self.orbit.periapsis_km / EARTH_MOON_KM
+        """From the least that is of use, to that which gives the greatest excess speed from periapsis."""
+        mass, (nearest, farthest) = MASSES[self.body], self.distances[:, self.body]
         fastest = math.sqrt(mass * (1 + self.orbit.eccentricity) / nearest)
-        slowest = fastest * self.orbit.periapsis_km / self.orbit.apoapsis_km
         most = math.sqrt(MOST_EXCESS_SPEED**2 + 2 * mass / nearest) - fastest
-        return -_MOST_SIDE_KICK if slowest < 1 else 0.0, most
+        if self.body == MOON or farthest > _HIGH_ORBIT:
+            return -_MOST_SIDE_KICK, most
+        if self.orbit.eccentricity > 0:
+            return 0.0, most
+        # A lesser kick would leave the spacecraft circling the Earth, which is slow to fly and leads nowhere.
+        return math.sqrt(2 * mass / nearest - 2 * mass / (nearest + _LEAST_APOGEE)) - fastest, most
 
     def sites(self, X: Array) -> tuple[Array, Array]:
         sites, jacobian = _ON_CONIC.with_jacobian(self._inputs(X))

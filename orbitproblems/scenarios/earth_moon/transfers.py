@@ -7,7 +7,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from orbitproblems.arrays import Array
-from orbitproblems.scenarios.earth_moon.descent import Points, close_gaps, descend
+from orbitproblems.scenarios.earth_moon.descent import Box, Points, close_gaps, descend
 from orbitproblems.scenarios.earth_moon.models import ROUGH
 from orbitproblems.scenarios.earth_moon.shooting import Shooting, with_identity
 from orbitproblems.scenarios.earth_moon.stations import STATE, WAYPOINT
@@ -15,7 +15,7 @@ from orbitproblems.three_body.earth_moon import SPEED_M_S
 
 CLOSED = 1e-9  # the widest gap of a feasible row: 0.4 m, or 1 µm/s
 _ROUGHLY_CLOSED, _CLOSED_ENOUGH_TO_DESCEND = 1e-6, 1e-3
-_NEWTON_STEPS = 20
+_NEWTON_STEPS, _MENDING_STEPS, _SAVING_STEPS, _FINAL_STEPS = 20, 15, 8, 5
 _NULL_BURN = 0.3 / SPEED_M_S
 
 
@@ -42,16 +42,32 @@ class Transfer:
 
 
 def corrected(shooting: Shooting, X: Array) -> Points:
-    """Rows with their gaps closed as far as Newton's method can, at the same times. A null burn stays null."""
+    """Rows with their gaps closed, as far as they will close in the same time of flight. A solved row stays as it is."""
     route = shooting.route
     box = route.box(len(X))
     X = box.clip(route.wrapped(X))
-    box.hold(slice(route.days_column, None), X)
+    box.hold(route.days_column, X)
     for columns, burns in zip(route.kick_columns[1:-1], route.burns(X).T[1:-1], strict=True):
         null = np.ix_(burns == 0, columns)
         box.low[null] = box.high[null] = 0
     with np.errstate(all="ignore"):
-        return close_gaps(shooting.evaluate, X, box, CLOSED / 10, _NEWTON_STEPS)
+        points = _mended(replace(shooting, model=ROUGH), X, box)
+        rows = np.flatnonzero(points.error <= _CLOSED_ENOUGH_TO_DESCEND)
+        if len(rows):
+            points[rows] = close_gaps(shooting.evaluate, points.X[rows], box[rows], CLOSED / 10, _FINAL_STEPS)
+    return points
+
+
+def _mended(rough: Shooting, X: Array, box: Box) -> Points:
+    """Close wide gaps. Newton's method pays no heed to cost, so a few steps of descent then take back its waste."""
+    points = close_gaps(rough.evaluate, X, box, _CLOSED_ENOUGH_TO_DESCEND, _MENDING_STEPS)
+    rows = np.flatnonzero((points.error <= _CLOSED_ENOUGH_TO_DESCEND) & (points.X != X).any(axis=1))
+    if len(rows):
+        lowered = descend(rough.evaluate, points[rows], box[rows], _SAVING_STEPS).X
+        closed = close_gaps(rough.evaluate, lowered, box[rows], _CLOSED_ENOUGH_TO_DESCEND, _FINAL_STEPS)
+        is_closed = closed.error <= _CLOSED_ENOUGH_TO_DESCEND
+        points[rows[is_closed]] = closed[is_closed]
+    return points
 
 
 def improved(shooting: Shooting, starts: Sequence[tuple[Transfer, float]], steps: int) -> list[Transfer]:
