@@ -95,6 +95,14 @@ def chi_to_periapsis(position: Vector, velocity: Vector) -> Array:
         return chi
 
 
+def mean_anomaly(true_anomaly: Array, eccentricity: float) -> Array:
+    """Of an ellipse, counting whole revolutions. E − ν is Broucke and Cefola's (1973)."""
+    beta = eccentricity / (1 + np.sqrt(1 - eccentricity**2))
+    eccentric = true_anomaly - 2 * np.arctan2(beta * np.sin(true_anomaly), 1 + beta * np.cos(true_anomaly))
+    mean: Array = eccentric - eccentricity * np.sin(eccentric)
+    return mean
+
+
 def sweep_in(orbit: Ellipse, duration: Any) -> Array:
     """Solve Kepler's equation for the eccentric anomaly swept in `duration`."""
     eccentricity, start = np.hypot(orbit.e_cos, orbit.e_sin), np.arctan2(orbit.e_sin, orbit.e_cos)

@@ -5,20 +5,37 @@ from matplotlib.figure import Figure
 from matplotlib.patches import Circle
 
 from orbitproblems.arrays import Array
-from orbitproblems.constants import BODIES
-from orbitproblems.dynamics import planar
+from orbitproblems.constants import ASTRONOMICAL_UNIT_KM, BODIES, DAY_S
+from orbitproblems.dynamics import kepler, planar
 from orbitproblems.plots.style import BURN, COAST, GUIDE, PALETTE, legend_below, panels, styled
 from orbitproblems.plots.three_body import rotating_path
-from orbitproblems.trajectory import Trajectory
+from orbitproblems.trajectory import Arc, Trajectory
+
+_FLAT = 1e-6  # A path that strays less than this share of its size from the x-y plane is drawn in it.
+FEW_ARCS = 50  # More than this are drawn thin, or they would hide each other.
 
 
-def _circle(state: Array) -> Array:
-    """The circle through a state, in the plane of its motion."""
-    position, angles = state[:3], np.linspace(0, 2 * np.pi, 300)[:, None]
-    ahead = np.cross(np.cross(position, state[3:]), position)
-    ahead *= np.linalg.norm(position) / np.linalg.norm(ahead)
-    circle: Array = np.cos(angles) * position + np.sin(angles) * ahead
-    return circle
+def joined(pieces: list[Array]) -> Array:
+    """Samples of several arcs as one line, which a row of NaN breaks between them."""
+    gap = np.full((1, *pieces[0].shape[1:]), np.nan)
+    return np.concatenate([part for piece in pieces for part in (piece, gap)])
+
+
+def clock(duration_s: float) -> tuple[float, str]:
+    """A unit in which this much time reads well: its seconds, and its name."""
+    for seconds, name in ((DAY_S, "days"), (3600.0, "h"), (60.0, "min")):
+        if duration_s >= 3 * seconds:
+            return seconds, name
+    return 1.0, "s"
+
+
+def _orbit(state: Array, trajectory: Trajectory) -> Array:
+    """Points around the ellipse through a state."""
+    mu = 1.0 if trajectory.units == "canonical" else BODIES[trajectory.center or "earth"].mu_km3_s2
+    sweeps = np.linspace(0, 2 * np.pi, 300)
+    with np.errstate(invalid="ignore"):  # An open orbit is not drawn.
+        position, _, _ = kepler.coast(state[:3], state[3:] / np.sqrt(mu), sweeps)
+    return np.column_stack(position)
 
 
 @styled
@@ -26,27 +43,33 @@ def transfer(trajectory: Trajectory) -> Figure:
     """The path with its burns highlighted, in 3-D if it leaves the plane."""
     flights = (trajectory, *trajectory.companions)
     scale, unit = (trajectory.length_unit_km / 1000, "1000 km") if trajectory.length_unit_km else (1.0, "DU")
-    size = 3 if any(arc.state[:, 2].any() for flight in flights for arc in flight.arcs) else 2
+    if trajectory.center == "sun" and trajectory.length_unit_km:
+        scale, unit = trajectory.length_unit_km / ASTRONOMICAL_UNIT_KM, "au"
+    reach = np.abs(np.concatenate([arc.state[:, :3] for flight in flights for arc in flight.arcs])).max(axis=0)
+    size = 3 if reach[2] > _FLAT * reach.max() else 2
+    burn_width, coast_width = (4, 1.5) if len(trajectory.arcs) <= FEW_ARCS else (0.5, 0.3)
     figure, (ax,) = panels(size=(7.5, 6), subplot_kw={"projection": "3d"} if size == 3 else {})
 
     def draw(points: Array, **style: object) -> None:
         ax.plot(*(scale * points[:, :size]).T, **style)
 
     if not trajectory.companions:
-        draw(_circle(trajectory.initial_state), color=GUIDE, linestyle=":", label="initial orbit")
-        draw(_circle(trajectory.arcs[-1].state[-1]), color=GUIDE, linestyle="--", label="final orbit")
+        draw(_orbit(trajectory.initial_state, trajectory), color=GUIDE, linestyle=":", label="initial orbit")
+        draw(_orbit(trajectory.arcs[-1].state[-1], trajectory), color=GUIDE, linestyle="--", label="final orbit")
     for number, flight in enumerate(flights):
         for arc in flight.arcs:
             if arc.kind == "burn":
-                draw(arc.state, color=BURN, linewidth=4, label="burn", zorder=3, solid_capstyle="round")
+                draw(arc.state, color=BURN, linewidth=burn_width, label="burn", zorder=3, solid_capstyle="round")
             elif trajectory.companions:
                 draw(arc.state, color=PALETTE[number], linewidth=0.6, label=f"satellite {number + 1}")
             else:
-                draw(arc.state, color=COAST, label="coast")
+                draw(arc.state, color=COAST, linewidth=coast_width, label="coast")
         for arc in flight.arcs[1 : 1 + len(flight.impulses)]:
             draw(arc.state[:1], color=BURN, marker="o", linestyle="", label="impulse", zorder=3)
     if size == 2 and trajectory.center in BODIES:
-        ax.add_patch(Circle((0, 0), BODIES[trajectory.center].radius_km / 1000, color="0.85"))
+        ax.add_patch(
+            Circle((0, 0), BODIES[trajectory.center].radius_km * scale / (trajectory.length_unit_km or 1), color="0.85")
+        )
     draw(np.zeros((1, 3)), color="0.2", marker="+")
     ax.set(**{f"{axis}label": f"{axis} ({unit})" for axis in "xyz"[:size]})
     if size == 3:
@@ -76,6 +99,41 @@ def steering(trajectory: Trajectory) -> Figure:
         ax.label_outer()
     axes[-1].legend()
     return figure
+
+
+@styled
+def thrust_angles(trajectory: Trajectory) -> Figure:
+    """The thrust's direction in the orbit's own axes, for any number of burns, with the coasts left out.
+
+    Pitch is from the horizontal towards the outward, in the orbit's plane. Yaw is out of it, towards its normal.
+    """
+    burns = [arc for arc in trajectory.arcs if arc.kind == "burn"]
+    starts = np.cumsum([0, *(arc.time[-1] - arc.time[0] for arc in burns)])
+    firing = joined([start + arc.time - arc.time[0] for start, arc in zip(starts, burns, strict=False)])
+    unit_s, unit = clock(starts[-1] * trajectory.time_unit_s) if trajectory.time_unit_s else (1.0, "TU")
+    scale = (trajectory.time_unit_s or 1.0) / unit_s
+    pitches, yaws = zip(*(_pitch_and_yaw(arc) for arc in burns), strict=True)
+    figure, axes = panels(2, 1, (8, 5), sharex=True)
+    for ax, angles, name in zip(axes, (pitches, yaws), ("Pitch (°)", "Yaw (°)"), strict=True):
+        is_few = len(burns) <= FEW_ARCS
+        ax.plot(scale * firing, np.degrees(joined(list(angles))).round(6), color=BURN, linewidth=2 if is_few else 0.4)
+        ax.set(ylabel=name)
+        ax.xaxis.grid(not is_few)
+        for start in starts if is_few else ():
+            ax.axvline(scale * start, color=GUIDE, linestyle=":", linewidth=0.8)
+    axes[-1].set_xlabel(f"Time with the engine on ({unit})")
+    return figure
+
+
+def _pitch_and_yaw(arc: Arc) -> tuple[Array, Array]:
+    """Pitch runs from −90° to 270°, so that it jumps for neither forward nor backward thrust."""
+    radial, normal = arc.state[:, :3], np.cross(arc.state[:, :3], arc.state[:, 3:])
+    outward, forward, sideways = (
+        np.vecdot(arc.thrust, axis) / np.linalg.norm(axis, axis=1)
+        for axis in (radial, np.cross(normal, radial), normal)
+    )
+    pitch = (np.arctan2(outward, forward) + np.pi / 2) % (2 * np.pi) - np.pi / 2
+    return pitch, np.arctan2(sideways, np.hypot(outward, forward))
 
 
 def flight_figures(trajectory: Trajectory) -> dict[str, Figure]:

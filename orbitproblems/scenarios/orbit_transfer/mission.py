@@ -39,6 +39,10 @@ class EndOrbit:
         return cls(orbit.semi_major_axis_km / length_km, orbit.eccentricity, inclination, node, periapsis, anomaly)
 
     @property
+    def angles(self) -> tuple[float | None, float | None, float | None, float | None]:
+        return self.inclination, self.node, self.periapsis, self.anomaly
+
+    @property
     def semi_latus(self) -> float:
         return self.axis * (1 - self.eccentricity**2)
 

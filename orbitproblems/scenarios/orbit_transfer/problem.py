@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable, Mapping
 from types import MappingProxyType
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -12,24 +12,39 @@ from orbitproblems.arrays import Array, Indices
 from orbitproblems.formats import epochs
 from orbitproblems.orbit import Orbit
 from orbitproblems.problem import OrbitProblem
+from orbitproblems.scenarios.orbit_transfer.burns.formulation import Burns
 from orbitproblems.scenarios.orbit_transfer.formulation import Formulation
 from orbitproblems.scenarios.orbit_transfer.mission import Mission
+from orbitproblems.scenarios.orbit_transfer.notes import shared_notes
 from orbitproblems.search import Search
-from orbitproblems.trajectory import Trajectory
+from orbitproblems.trajectory import Trajectory, smooth_trajectory
 
-_FORMULATIONS: dict[str, type[Formulation]] = {}
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+_FORMULATIONS: dict[str, type[Formulation]] = {"burns": Burns}
 
 
 class OrbitTransfer(OrbitProblem):
-    """Propellant in kg against hours, from the `initial` orbit to the `final` one.
+    """Propellant against time from any closed orbit to any other of the same body, with a real engine.
 
-    Each orbit is an `Orbit` or anything that stands for one. The engine is off or at full thrust. The clock starts at
-    the initial true anomaly, or at first ignition if that is free. It stops at the last cut-off, or after a coast to
-    the final true anomaly if that is fixed. Under `max_burn_s` the engine also rests that long between burns.
-    `min_altitude_km` is a floor for the whole flight. With `j2` the orbits are osculating at the first and last
-    instants. `epoch` is the UTC at which the clock starts.
+    The engine is off or at full thrust. The clock starts at the initial true anomaly, or at first ignition if that
+    is free. It stops at the last cut-off, or after a coast to the final true anomaly if that is fixed.
 
-    The `formulation` decides what a row holds: see `variable_names`, and docs/orbit-transfer.md.
+    Args:
+        mass_kg: The mass at the start.
+        thrust_n: The engine's thrust.
+        isp_s: Its specific impulse.
+        initial: An `Orbit`, a mapping of its arguments, "GEO", a TLE or an OMM. Angles left out are free.
+        final: The orbit to reach, given in the same ways.
+        dry_mass_kg: The least final mass. With burns, by default what twice the impulsive ΔV leaves.
+        max_days: The longest flight. With burns, by default ten periods of the larger orbit.
+        max_burn_s: The longest burn. The engine then also rests this long between burns.
+        min_altitude_km: A floor for the whole flight. By default the surface.
+        j2: Whether the body is oblate. The orbits are then osculating at the first and last instants.
+        eclipses: Whether the engine is off in the body's shadow.
+        epoch: UTC when the clock starts. By default the initial orbit's, if it has one.
+        formulation: "burns" for up to 20 finite burns, or "auto".
     """
 
     offered_objectives = MappingProxyType({"fuel": "propellant_kg", "time": "total_time_h"})
@@ -116,8 +131,15 @@ class OrbitTransfer(OrbitProblem):
         """Inertial, in km and s, with no arc longer than a revolution."""
         return self._posed.trajectory(self.row(x), checks.integer("samples", samples, at_least=2))
 
+    def figures(self, x: ArrayLike) -> dict[str, "Figure"]:
+        from orbitproblems.plots.elements import elements
+        from orbitproblems.plots.flights import thrust_angles, transfer
+
+        flight = smooth_trajectory(self.trajectory, self.row(x))
+        return {"trajectory": transfer(flight), "elements": elements(flight), "steering": thrust_angles(flight)}
+
     def notes(self, table: Mapping[str, Array]) -> list[str]:
-        return self._posed.notes(table)
+        return shared_notes(self._posed.mission, table) + self._posed.notes(table)
 
     def first_guesses(self, count: int, rng: np.random.Generator) -> Array:
         return self._posed.first_guesses(count, rng)

@@ -1,0 +1,108 @@
+"""Optimising how many burns a flight has: those that vanish go, and new ones come where the costates ask for them."""
+
+import math
+
+import numpy as np
+
+from orbitproblems.arrays import Array, Indices
+from orbitproblems.scenarios.orbit_transfer.burns.descent import Objective, Optimum, descend
+from orbitproblems.scenarios.orbit_transfer.burns.flight import Flight, fly
+from orbitproblems.scenarios.orbit_transfer.burns.limits import Limits
+from orbitproblems.scenarios.orbit_transfer.burns.physics import MASS, POSITION, STATE_SIZE, VELOCITY
+from orbitproblems.scenarios.orbit_transfer.burns.schedule import (
+    COAST,
+    LEG_SIZE,
+    MOST_BURNS,
+    PRIMER,
+    Schedule,
+)
+from orbitproblems.scenarios.orbit_transfer.burns.stages import stages_of
+
+_VANISHED = 1e-7  # of the ΔV
+_PROBE_SPACING = 0.1  # radians
+_LEAST_WORTH = 1.01
+_LEAST_GAIN = 3e-5  # An insertion that saves a smaller share than this is not worth a burn.
+
+
+def optimise(flight: Flight, limits: Limits, objective: Objective, insertions: int = 3) -> Flight | None:
+    """Descend, and add burns for as long as that pays. None if the flight cannot be made feasible."""
+    best = _descend_and_prune(flight, limits, objective)
+    if best is None:
+        return None
+    for _ in range(insertions):
+        if (schedule := _with_another_burn(best, limits, objective)) is None:
+            break
+        richer = _descend_and_prune(fly(limits.mission, [schedule])[0], limits, objective)
+        if richer is None or cost(richer.flight, objective) > cost(best.flight, objective) * (1 - _LEAST_GAIN):
+            break
+        best = richer
+    return best.flight
+
+
+def cost(flight: Flight, objective: Objective) -> float:
+    return flight.delta_v if objective == "fuel" else flight.time
+
+
+def _descend_and_prune(flight: Flight, limits: Limits, objective: Objective) -> Optimum | None:
+    optimum = descend(flight, limits, objective)
+    if optimum is None or not (has_vanished := optimum.flight.burn_shares < _VANISHED).any():
+        return optimum
+    schedule = _without(optimum.flight.schedule, np.flatnonzero(has_vanished), limits)
+    return _descend_and_prune(fly(limits.mission, [schedule])[0], limits, objective) or optimum
+
+
+def _without(schedule: Schedule, burns: Indices, limits: Limits) -> Schedule:
+    edited = schedule.copy()
+    for burn in burns:
+        edited.coasts[burn + 1] += edited.coasts[burn] + edited.lengths[burn]
+    edited = edited.with_legs(np.delete(edited.legs, burns, axis=0), edited.coasts[-1])
+    return edited.trimmed(limits.mission)
+
+
+def _with_another_burn(optimum: Optimum, limits: Limits, objective: Objective) -> Schedule | None:
+    """With an empty burn where thrust is worth the most, if it is worth its propellant anywhere (Lawden 1963)."""
+    flight, mission = optimum.slopes.flight, limits.mission
+    if flight.schedule.burns == MOST_BURNS:
+        return None
+    coasts, angles = _probes(flight, limits, may_lengthen=objective == "fuel")
+    if len(coasts) == 0:
+        return None
+    coast = stages_of(mission).coast
+    states = coast.fly(np.column_stack([flight.inputs("coast")[coasts, :STATE_SIZE], angles]))
+    at_coast_ends = optimum.slopes.adjoints(optimum.weights)[flight.layout.outputs["coast"]]
+    rest_of_coast = np.column_stack([states, flight.schedule.coasts[coasts] - angles])
+    costates = coast.pull(rest_of_coast, at_coast_ends[coasts, None])[:, 0]
+
+    gain = mission.exhaust_speed * np.linalg.norm(costates[:, VELOCITY], axis=1)
+    price = np.maximum(-states[:, MASS] * costates[:, MASS], 1e-9)
+    worth = np.nan_to_num(gain / price)
+    if worth[best := int(worth.argmax())] < _LEAST_WORTH:
+        return None
+    leg = np.zeros(LEG_SIZE)
+    leg[COAST], leg[PRIMER] = angles[best], _local_axes(states[best]) @ -costates[best, VELOCITY]
+    edited = flight.schedule.copy()
+    edited.coasts[coasts[best]] -= angles[best]
+    edited = edited.with_legs(np.insert(edited.legs, coasts[best], leg, axis=0), edited.coasts[-1])
+    return edited.trimmed(limits.mission).moved(np.zeros(len(edited.values)))
+
+
+def _probes(flight: Flight, limits: Limits, may_lengthen: bool) -> tuple[Indices, Array]:
+    """Places to try a burn, as coasts and angles along them. If time allows, they reach a lap beyond each free end."""
+    mission = limits.mission
+    firsts, lasts = np.zeros(flight.schedule.burns + 1), flight.schedule.coasts.copy()
+    spare_time = limits.max_time - flight.time if may_lengthen and limits.max_time < math.inf else 0.0
+    if mission.start.anomaly is None and spare_time > 0.01 * flight.time:
+        firsts[0] = -math.tau * min(spare_time / mission.start.period, 1)
+    if mission.end.anomaly is None and spare_time > 0.01 * flight.time:
+        lasts[-1] = math.tau * min(spare_time / mission.end.period, 1)
+    angles = [
+        np.arange(first + _PROBE_SPACING / 2, last - _PROBE_SPACING / 2, _PROBE_SPACING)
+        for first, last in zip(firsts, lasts, strict=True)
+    ]
+    return np.repeat(np.arange(len(angles)), [len(along) for along in angles]), np.concatenate(angles)
+
+
+def _local_axes(state: Array) -> Array:
+    radial, normal = state[POSITION], np.cross(state[POSITION], state[VELOCITY])
+    axes = np.array([radial, np.cross(normal, radial), normal])
+    return axes / np.linalg.norm(axes, axis=1, keepdims=True)

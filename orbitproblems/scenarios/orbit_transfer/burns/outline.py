@@ -1,0 +1,126 @@
+"""What is known of a mission before any search: its limits, its plans and one feasible flight, or why it has none."""
+
+import math
+from dataclasses import dataclass, replace
+from functools import lru_cache
+
+import numpy as np
+
+from orbitproblems.constants import DAY_S
+from orbitproblems.scenarios.orbit_transfer.burns.flight import Flight
+from orbitproblems.scenarios.orbit_transfer.burns.limits import Limits
+from orbitproblems.scenarios.orbit_transfer.burns.plans import Plan, make_plans
+from orbitproblems.scenarios.orbit_transfer.burns.routes import find_routes, rough_delta_v
+from orbitproblems.scenarios.orbit_transfer.burns.schedule import MOST_BURNS
+from orbitproblems.scenarios.orbit_transfer.burns.staircase import Staircase
+from orbitproblems.scenarios.orbit_transfer.mission import HOUR_S, Mission
+
+_DEFAULT_PERIODS, _DEFAULT_DELTA_V = 10, 2  # of the larger orbit; in units of the impulsive ΔV
+_LEAST_DELTA_V = 1e-7
+_OVERTIME = 1.15  # Plans this much too slow may still be hastened to the limit.
+_TIME_APART, _COST_APART = 1.25, 1e-3  # A plan is searched if it differs from the next in either.
+_TRY_SPIRAL = 'For an engine this weak, use formulation="spiral".'
+
+
+@dataclass(frozen=True, eq=False)
+class Outline:
+    limits: Limits
+    plans: list[Plan]  # the quickest first
+    proof: Flight  # that the mission can be flown
+
+
+@lru_cache(maxsize=32)
+def outline_of(mission: Mission) -> Outline:
+    """Raises a ValueError, with the figure that it would need, for a mission that cannot be flown."""
+    with np.errstate(all="ignore"):
+        limits, plans = _limits_and_plans(mission)
+        staircase = Staircase(limits, plans)
+        if (proof := next(staircase.feasible_flights(), None)) is None:
+            raise ValueError(_why_none_is_feasible(staircase.found, limits))
+    return Outline(limits, plans, proof)
+
+
+def _limits_and_plans(mission: Mission) -> tuple[Limits, list[Plan]]:
+    if rough_delta_v(mission.start, mission.end) < _LEAST_DELTA_V:
+        raise ValueError("initial and final are the same orbit, so there is nothing to burn for. Change one of them.")
+    period = max(mission.start.period, mission.end.period)
+    max_time = mission.max_time or _DEFAULT_PERIODS * period
+    routes = find_routes(mission, max(max_time, period))
+    if not routes:
+        raise ValueError(
+            "No route was found between these orbits, even with impulses. Free an angle, or go in two steps."
+        )
+    delta_v = routes[0].delta_v
+    burnt = delta_v / mission.exhaust_speed
+    max_burnt = _DEFAULT_DELTA_V * burnt if mission.least_mass is None else -math.log(mission.least_mass)
+    limits = Limits(mission, delta_v, max_time, max_burnt)
+    if burnt > max_burnt:
+        raise ValueError(
+            f"Even with instant burns this transfer takes {1000 * delta_v * mission.speed_km_s:.5g} m/s. "
+            + _needs_propellant(burnt, limits)
+        )
+    if not (plans := make_plans(routes, limits)):
+        raise ValueError(_why_burns_do_not_fit(limits))
+    if mission.max_time is None:
+        limits = replace(limits, max_time=max(max_time, 2 * plans[0].time))
+    return limits, _worth_searching(plans, limits.max_time)
+
+
+def _worth_searching(plans: list[Plan], max_time: float) -> list[Plan]:
+    in_time = sum(plan.time <= max_time for plan in plans)
+    nearly = sum(plan.time <= _OVERTIME * max_time for plan in plans)
+    *earlier, last = plans[: max(nearly, in_time + 1, 2)]
+    kept = [last]
+    for number, plan in reversed(list(enumerate(earlier))):
+        is_apart = plan.time * _TIME_APART < kept[-1].time or plan.delta_v > kept[-1].delta_v * (1 + _COST_APART)
+        if is_apart or number in (0, in_time - 1):
+            kept.append(plan)
+    return kept[::-1]
+
+
+def _needs_propellant(burnt: float, limits: Limits) -> str:
+    mass_kg = limits.mission.mass_kg
+    needed_kg, held_kg = (-mass_kg * math.expm1(-amount) for amount in (burnt, limits.max_burnt))
+    source = "dry_mass_kg leaves" if limits.mission.dry_mass_kg else "the default, twice the impulsive ΔV, allows"
+    return (
+        f"That is {needed_kg:.6g} kg of propellant, and {source} {held_kg:.6g} kg. "
+        f"Set dry_mass_kg below {mass_kg - needed_kg:.6g}, or raise isp_s."
+    )
+
+
+def _why_burns_do_not_fit(limits: Limits) -> str:
+    mission = limits.mission
+    firing = -math.expm1(-limits.delta_v / mission.exhaust_speed) / mission.mass_flow
+    firing_s = firing * mission.time_s
+    if firing > (MOST_BURNS - 2) * limits.max_burn:
+        return (
+            f"The engine must fire for {firing_s:,.0f} s, which does not fit in {MOST_BURNS} burns of "
+            f"{mission.max_burn_s:g} s. Raise max_burn_s to about {firing_s / (MOST_BURNS - 2):,.0f}, or raise "
+            "thrust_n."
+        )
+    laps = firing / min(mission.start.period, mission.end.period)
+    return (
+        f"The engine must fire for {firing_s / HOUR_S:,.4g} h, or {laps:,.3g} periods of the smaller orbit, which does "
+        f"not fit in {MOST_BURNS} burns of under a revolution each. {_TRY_SPIRAL}"
+    )
+
+
+def _why_none_is_feasible(found: list[Flight], limits: Limits) -> str:
+    if not found:
+        return (
+            f"No flight of up to {MOST_BURNS} burns was found that reaches the final orbit. Free an angle, ease "
+            f"min_altitude_km or max_burn_s, or raise thrust_n. {_TRY_SPIRAL}"
+        )
+    days = limits.mission.time_s / DAY_S
+    if affordable := [flight.time for flight in found if flight.burnt <= limits.max_burnt]:
+        return (
+            f"The quickest flight found with this propellant takes {min(affordable) * days:.4g} days "
+            f"({min(affordable) * days * 24:.4g} h), and max_days is {limits.max_time * days:.4g}. "
+            "Raise max_days above that, or raise thrust_n, or lower dry_mass_kg."
+        )
+    cheapest = min(found, key=lambda flight: (max(flight.time, limits.max_time), flight.delta_v))
+    return (
+        f"The cheapest flight found in {max(cheapest.time, limits.max_time) * days:.4g} days takes "
+        f"{1000 * cheapest.delta_v * limits.mission.speed_km_s:.5g} m/s. "
+        f"{_needs_propellant(cheapest.burnt, limits)} A longer max_days may need less."
+    )

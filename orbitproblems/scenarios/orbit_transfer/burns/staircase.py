@@ -1,0 +1,123 @@
+"""The search for the whole front.
+
+The front is a staircase. Each corner is the cheapest flight of some number of revolutions, and from it a riser climbs
+towards shorter times, until a corner with fewer revolutions is cheaper.
+"""
+
+import math
+from collections.abc import Iterator
+from dataclasses import replace
+
+import numpy as np
+
+from orbitproblems.constants import DAY_S
+from orbitproblems.scenarios.orbit_transfer.burns.flight import Flight, fly
+from orbitproblems.scenarios.orbit_transfer.burns.limits import Limits
+from orbitproblems.scenarios.orbit_transfer.burns.optimisation import optimise
+from orbitproblems.scenarios.orbit_transfer.burns.plans import Plan
+from orbitproblems.scenarios.orbit_transfer.mission import HOUR_S
+from orbitproblems.scores import normalised
+
+# Time limits are round numbers, 5 to 12% apart, since those are what people ask for.
+_ROUND_NUMBERS = np.concatenate([np.arange(10, 20) / 10, np.arange(10, 20) / 5, np.arange(8, 20) / 2])
+_MOST_HOURS = 100  # Longer limits are round in days.
+_WORTHWHILE = 2e-4  # the least share of the ΔV that a riser must be able to save
+_LEAST_POINTS, _MOST_GAP, _MOST_FILLS = 16, 0.2, 24  # A gap is measured in the front's own unit square.
+
+
+class Staircase:
+    def __init__(self, limits: Limits, plans: list[Plan]) -> None:
+        self.limits, self.plans = limits, plans
+        self.found: list[Flight] = []  # They reach the final orbit, but may take too long or burn too much.
+
+    def feasible_flights(self) -> Iterator[Flight]:
+        """Each local optimum as it is found."""
+        for flight in self._search():
+            self.found.append(flight)
+            if self.limits.allow(flight):
+                yield flight
+
+    def _search(self) -> Iterator[Flight]:
+        for plan in self.plans:
+            if corner := self._corner(plan):
+                yield corner
+                yield from self._riser(corner)
+        yield from self._fill_gaps()
+
+    def _cheapest(self, flight: Flight, max_time: float) -> Flight | None:
+        """Least fuel needs no limit on the mass, which would only hinder its first steps."""
+        return optimise(flight, replace(self.limits, max_time=max_time, max_burnt=math.inf), "fuel")
+
+    def _quickest(self, flight: Flight) -> Flight | None:
+        return optimise(flight, self.limits.within(math.inf), "time")
+
+    def _corner(self, plan: Plan) -> Flight | None:
+        (guess,) = fly(self.limits.mission, [plan.schedule(self.limits)])
+        return self._cheapest(guess, math.inf)
+
+    def _riser(self, flight: Flight) -> Iterator[Flight]:
+        steepness = 0.0  # ΔV for each unit of time saved, which only grows up a riser
+        while self._has_propellant(flight):
+            limit = self._next_limit(flight.time)
+            rival = self._least_delta_v(within=limit)
+            if flight.delta_v + steepness * (flight.time - limit) > rival * (1 - _WORTHWHILE):
+                return
+            hastened = self._cheapest(flight, limit)
+            if hastened is None or not self._has_propellant(hastened):
+                # Either the limit is out of reach, or the step to it was too long.
+                if (quickest := self._quickest(flight)) is None:
+                    return
+                yield quickest
+                if quickest.time > limit or (hastened := self._cheapest(quickest, limit)) is None:
+                    return
+            yield hastened
+            if hastened.delta_v > rival * (1 - _WORTHWHILE):
+                return
+            steepness = (hastened.delta_v - flight.delta_v) / (flight.time - hastened.time)
+            flight = hastened
+
+    def _fill_gaps(self) -> Iterator[Flight]:
+        """Use any time that is left over, and then halve the front's widest gaps."""
+        if not (front := self._front()):
+            return
+        if slowest := self._cheapest(front[-1], self.limits.max_time):
+            yield slowest
+        tried: set[Flight] = set()
+        for _ in range(_MOST_FILLS):
+            front = self._front()
+            points = normalised(np.array([[flight.time, flight.delta_v] for flight in front]))
+            gaps = np.linalg.norm(np.diff(points, axis=0), axis=1) * [flight not in tried for flight in front[:-1]]
+            if gaps.max(initial=0) <= (_MOST_GAP if len(front) >= _LEAST_POINTS else 0):
+                return
+            quicker, slower = front[gaps.argmax()], front[gaps.argmax() + 1]
+            limit = (quicker.time + slower.time) / 2
+            for start in (slower, quicker):
+                between = self._cheapest(start, limit)
+                if between and between.delta_v < quicker.delta_v * (1 - 1e-5) and between.time > quicker.time:
+                    yield between
+                    break
+            else:
+                tried.add(quicker)
+
+    def _front(self) -> list[Flight]:
+        """The quickest first."""
+        front: list[Flight] = []
+        for flight in sorted(filter(self.limits.allow, self.found), key=lambda flight: flight.time):
+            if not front or flight.delta_v < front[-1].delta_v * (1 - 1e-5):
+                front.append(flight)
+        return front
+
+    def _has_propellant(self, flight: Flight) -> bool:
+        return flight.burnt <= self.limits.max_burnt
+
+    def _least_delta_v(self, within: float) -> float:
+        return min((flight.delta_v for flight in self.found if flight.time <= within), default=math.inf)
+
+    def _next_limit(self, time: float) -> float:
+        """The round time below this one, or the mission's own limit if that comes first."""
+        time_s = self.limits.mission.time_s
+        unit_s = HOUR_S if time * time_s <= _MOST_HOURS * HOUR_S else DAY_S
+        below = 0.999 * time * time_s / unit_s
+        decade = 10.0 ** math.floor(math.log10(below))
+        limit = float(_ROUND_NUMBERS[_ROUND_NUMBERS * decade <= below].max(initial=1)) * decade * unit_s / time_s
+        return max(limit, self.limits.max_time) if time > self.limits.max_time else limit
