@@ -14,7 +14,9 @@ from orbitproblems.problem import UNFLYABLE, OrbitProblem, SmoothForm
 from orbitproblems.registry import get_problem, problem_names
 from orbitproblems.scenarios.aurora.problem import AuroralCoverage
 from orbitproblems.scenarios.cislunar.problem import CislunarTransfer
+from orbitproblems.scenarios.earth_moon.problem import EarthMoonTransfer
 from orbitproblems.scenarios.lyapunov.problem import LyapunovOrbit
+from orbitproblems.scenarios.orbit_transfer.problem import OrbitTransfer
 from orbitproblems.scenarios.two_burn.problem import FiniteThrustTransfer, SpacecraftTransfer
 from orbitproblems.three_body.periodic import PeriodicOrbit, orbit_family, periodic_orbit
 from orbitproblems.three_body.system import ThreeBodySystem
@@ -29,12 +31,14 @@ __all__ = [
     "Arc",
     "AuroralCoverage",
     "CislunarTransfer",
+    "EarthMoonTransfer",
     "Equations",
     "Event",
     "FiniteThrustTransfer",
     "LyapunovOrbit",
     "Orbit",
     "OrbitProblem",
+    "OrbitTransfer",
     "OrbitalElements",
     "PeriodicOrbit",
     "Propagator",

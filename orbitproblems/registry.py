@@ -13,6 +13,8 @@ from orbitproblems import checks
 
 # Each name's folder under `scenarios`, and the class in its `problem.py`.
 _BUILT_IN = {
+    "orbit-transfer": ("orbit_transfer", "OrbitTransfer"),
+    "earth-moon-transfer": ("earth_moon", "EarthMoonTransfer"),
     "finite-thrust": ("two_burn", "FiniteThrustTransfer"),
     "spacecraft-transfer": ("two_burn", "SpacecraftTransfer"),
     "auroral-coverage": ("aurora", "AuroralCoverage"),

@@ -18,9 +18,16 @@ from orbitproblems.adapters import InfeasibleError, algorithm_names, solve
 from orbitproblems.adapters.algorithms.names import UnsuitedAlgorithm
 from orbitproblems.registry import problem_class
 
-REQUIRED = {"spacecraft-transfer": LEO_TO_GEO}
+REQUIRED = {
+    "orbit-transfer": {"mass_kg": 500, "thrust_n": 2000, "isp_s": 300, "max_days": 0.04}
+    | {"initial": {"altitude_km": 500}, "final": {"altitude_km": 900}},
+    "earth-moon-transfer": {"origin": "NRHO", "max_days": 0.5, "impulses": 2}
+    | {"target": {"altitude_km": 100, "inclination_deg": 90, "body": "moon"}},
+    "spacecraft-transfer": LEO_TO_GEO,
+}
 VARIANTS = [
     *((name, {}) for name in problem_names()),
+    ("earth-moon-transfer", {"origin": "GEO", "target": "NRHO", "max_days": 5, "impulses": 3}),
     ("finite-thrust", {"formulation": "constrained", "inclination_deg": 20, "steer_first_burn": True}),
     ("finite-thrust", {"formulation": "penalty", "inclination_deg": 20}),
     ("auroral-coverage", {"j2": True, "burns": [1, 2, 1], "coast_hours": 3, "objectives": ["angle", "coverage"]}),
