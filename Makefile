@@ -8,7 +8,7 @@ demo: $(VENV)/.installed
 	$(BIN)/orbitproblems study fuel-vs-time --out results/demo --overwrite
 
 test: $(VENV)/.installed
-	$(BIN)/python -m pytest -n auto --dist worksteal
+	$(BIN)/python -m pytest -n auto --dist worksteal -rfEs
 
 # mypy needs the three folders laid out as they are in a wheel.
 lint: $(VENV)/.installed

@@ -3,11 +3,13 @@
 from orbitproblems.adapters.algorithms.names import algorithm_names
 from orbitproblems.adapters.algorithms.pso import PontaniPSO
 from orbitproblems.adapters.algorithms.pygmo_problem import PygmoProblem, to_pygmo
+from orbitproblems.adapters.design import Design
 from orbitproblems.adapters.polishing.polish import polish
 from orbitproblems.adapters.solution import Solution
 from orbitproblems.adapters.solver import InfeasibleError, solve
 
 __all__ = [
+    "Design",
     "InfeasibleError",
     "PontaniPSO",
     "PygmoProblem",

@@ -1,8 +1,12 @@
 """The result of `solve`, and its saved form."""
 
+import base64
+import html
 import json
+import numbers
 import os
 import platform
+from collections.abc import Iterator
 from dataclasses import dataclass, field
 from functools import cache, cached_property
 from importlib import metadata
@@ -13,6 +17,7 @@ import numpy as np
 from pymoo.core.problem import Problem
 
 import orbitproblems
+from orbitproblems.adapters.design import Design
 from orbitproblems.adapters.plain import original
 from orbitproblems.adapters.run import Run
 from orbitproblems.arrays import Array
@@ -22,6 +27,7 @@ from orbitproblems.scores import Scores
 
 if TYPE_CHECKING:
     import pandas as pd
+    from matplotlib.figure import Figure
 
 FORMAT_VERSION = 1
 
@@ -89,11 +95,55 @@ class Solution:
     def __len__(self) -> int:
         return len(self.X)
 
+    def __getitem__(self, point: int) -> Design:
+        """The design of one row, counted from 0, or from the end if negative."""
+        if not isinstance(point, numbers.Integral):
+            raise TypeError(f"A solution takes the number of one point, not {point!r}. See its table, or use pick.")
+        if not -len(self) <= point < len(self):
+            raise IndexError(f"There is no point {point}. This solution's run from 0 to {len(self) - 1}.")
+        return Design(self, int(point) % len(self))
+
+    def __iter__(self) -> Iterator[Design]:
+        return (self[point] for point in range(len(self)))
+
     def __repr__(self) -> str:
         return (
             f"<Solution of {self._about['class']}: {len(self)} point{'s' * (len(self) > 1)} by {self.algorithm}, "
             f"seed {self.seed}, {self.evaluations:,} evaluations>"
         ) + "".join(f"\n{note}" for note in self.notes)
+
+    def _repr_html_(self) -> str:
+        """What a notebook shows."""
+        from orbitproblems.plots.style import png
+
+        picture = base64.b64encode(png(self.plot(), dpi=90)).decode()
+        return (
+            f'<pre>{html.escape(repr(self))}</pre><img src="data:image/png;base64,{picture}" alt="The front">'
+            + self.table.to_html(max_rows=20)
+        )
+
+    def pick(self, /, **limits: float) -> Design:
+        """The best point within limits on the table's figures, as in `pick(total_time_h=48)`; with none, the knee.
+
+        A limit is an upper one, except on a figure that the problem maximises. The best point is that of
+        the first objective that the limits leave free.
+        """
+        from orbitproblems.adapters.plans.front import Front
+
+        return self[Front.of(self).pick(limits)]
+
+    def plot(self) -> "Figure":
+        """The front. For a single objective, how its best value fell during the search."""
+        from orbitproblems.adapters.plans.front import Front
+        from orbitproblems.plots.fronts import progress
+
+        first, *others = self.objective_names
+        return Front.of(self).plot() if others else progress(self.history, first)
+
+    @property
+    def objective_names(self) -> list[str]:
+        """Those of the columns of `F`."""
+        return list(self._about["objectives"])
 
     @cached_property
     def table(self) -> "pd.DataFrame":

@@ -8,7 +8,7 @@ import numpy as np
 
 from orbitproblems.arrays import Array
 
-_SAMPLES, _MOST_STEP_RAD, _MOST_REFINEMENT = 200, 0.05, 500
+_MOST_SAMPLES = 100_000  # of one arc
 
 
 @dataclass(frozen=True, eq=False)
@@ -54,19 +54,31 @@ class Trajectory:
     return_impulses: list[tuple[float, float]] = field(default_factory=list)
     # The names and radii of a rotating frame's two bodies, the heavier first
     body_radii_km: Mapping[str, float] = field(default_factory=lambda: {"primary": 0.0, "secondary": 0.0})
+    # (points, 3) positions around the orbits that it leaves and joins, by name, where those are not conics
+    end_orbits: Mapping[str, Array] = field(default_factory=dict)
+
+    @property
+    def flights(self) -> tuple["Trajectory", ...]:
+        """This one and its companions."""
+        return (self, *self.companions)
 
 
-def smooth_trajectory(fly: Callable[[Array, int], Trajectory], x: Array) -> Trajectory:
+def smooth_trajectory(
+    fly: Callable[[Array, int], Trajectory], x: Array, samples: int = 200, most_step_rad: float = 0.05
+) -> Trajectory:
     """`fly(x, samples)`, sampled finely enough to draw or to interpolate, however many revolutions an arc makes."""
-    trajectory = fly(x, _SAMPLES)
-    flights = (trajectory, *trajectory.companions)
-    widest_step_rad = max(_steps_rad(arc).max() for flight in flights for arc in flight.arcs)
-    refinement = min(widest_step_rad / _MOST_STEP_RAD, _MOST_REFINEMENT)
-    return fly(x, int(_SAMPLES * refinement)) if refinement > 1 else trajectory
+    trajectory = fly(x, samples)
+    widest_step_rad = max(_widest_step_rad(flight) for flight in trajectory.flights)
+    if widest_step_rad > most_step_rad:
+        return fly(x, int(min(samples * widest_step_rad / most_step_rad, _MOST_SAMPLES)))
+    return trajectory
 
 
-def _steps_rad(arc: Arc) -> Array:
-    """About how far the spacecraft turns around the origin from each sample to the next."""
-    radius, speed = np.linalg.norm(arc.state[1:, :3], axis=1), np.linalg.norm(arc.state[1:, 3:], axis=1)
-    steps: Array = np.diff(arc.time) * speed / radius
-    return steps
+def _widest_step_rad(flight: Trajectory) -> float:
+    """About how far the spacecraft turns around a body from one sample to the next, at most."""
+    time, states = np.concatenate([arc.time for arc in flight.arcs]), np.vstack([arc.state for arc in flight.arcs])
+    bodies_x = [0.0] if flight.mu is None else [-flight.mu, 1 - flight.mu]
+    radius = np.min([np.linalg.norm(states[:, :3] - [x, 0, 0], axis=1) for x in bodies_x], axis=0)
+    speed = np.linalg.norm(states[:, 3:], axis=1)
+    rate = np.divide(speed, radius, out=np.zeros_like(speed), where=radius > 0)
+    return float((np.diff(time) * np.maximum(rate[:-1], rate[1:])).max())

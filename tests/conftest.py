@@ -18,3 +18,11 @@ def cli(capsys, tmp_path, monkeypatch):
         return ending.value.code, *capsys.readouterr()
 
     return run
+
+
+@pytest.fixture
+def plugins(monkeypatch):
+    """Registers the problems of made_up.py."""
+    from made_up import PLUGINS
+
+    monkeypatch.setattr("orbitproblems.registry.load_plugins", lambda group, taken: PLUGINS)

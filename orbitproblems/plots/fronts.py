@@ -7,7 +7,7 @@ import pandas as pd
 from matplotlib.collections import PathCollection
 from matplotlib.figure import Figure
 
-from orbitproblems.plots.style import GUIDE, colours, label, panels, plain_log, styled
+from orbitproblems.plots.style import COAST, GUIDE, colours, label, panels, plain_log, styled
 
 
 @styled
@@ -79,6 +79,15 @@ def three_objective_front(table: pd.DataFrame, x: str, y: str, colour: str) -> F
     points = ax.scatter(table[x], table[y], c=table[colour], s=14, cmap="viridis", vmax=table[colour].quantile(0.98))
     figure.colorbar(points, label=label(colour), extend="max")
     ax.set(xlabel=label(x), ylabel=label(y))
+    return figure
+
+
+@styled
+def progress(history: pd.DataFrame, objective: str) -> Figure:
+    """The best value of one objective, as evaluations grew."""
+    figure, (ax,) = panels()
+    ax.plot(history["evaluations"], history[objective], color=COAST, marker=".", drawstyle="steps-post")
+    ax.set(xlabel="Evaluations", ylabel=f"{label(objective)}, the best so far")
     return figure
 
 

@@ -1,5 +1,6 @@
 """One look for every figure, applied without touching matplotlib's global settings."""
 
+import io
 from collections.abc import Callable
 from functools import wraps
 from typing import Any, ParamSpec
@@ -17,19 +18,34 @@ _LABELS = {
     "burn_time": "Burn time (TU)",
     "total_time": "Total time (TU)",
     "mass_ratio": "Final mass / initial mass",
-    "propellant_kg": "Propellant (kg)",
-    "total_time_h": "Total time (h)",
-    "delta_v_m_s": "ΔV (m/s)",
-    "coverage_hours": "Joint coverage (h)",
     "mean_angle_deg": "Mean separation (°)",
-    "time_of_flight_days": "Time of flight (days)",
     "jacobi": "Jacobi constant",
     "period": "Period (TU)",
 }
+_UNITS = {"m_s": "m/s", "km_s": "km/s", "hours": "h", "deg": "°", "utc": "UTC", "n": "N"}
+_UNITS |= {unit: unit for unit in ("kg", "km", "m", "s", "h", "days")}
 
 
 def label(column: str) -> str:
-    return _LABELS.get(column, column.replace("_", " ").capitalize())
+    """A column's name in words, with the unit that it ends in: "delta_v_m_s" becomes "ΔV (m/s)"."""
+    if column in _LABELS:
+        return _LABELS[column]
+    ending = next((ending for ending in _UNITS if column.endswith(f"_{ending}")), None)
+    words = column.removesuffix(f"_{ending}").replace("delta_v", "ΔV").replace("_", " ")
+    return words[:1].upper() + words[1:] + (f" ({_UNITS[ending]})" if ending else "")
+
+
+class _ShownFigure(Figure):
+    """A notebook shows a plain `Figure` only once pyplot has been used."""
+
+    def _repr_png_(self) -> bytes:
+        return png(self, dpi=100)
+
+
+def png(figure: Figure, dpi: int) -> bytes:
+    buffer = io.BytesIO()
+    figure.savefig(buffer, format="png", dpi=dpi)
+    return buffer.getvalue()
 
 
 def colours(count: int) -> list[Any]:
@@ -51,7 +67,7 @@ def panels(
     rows: int = 1, columns: int = 1, size: tuple[float, float] = (7.5, 4.8), **options: Any
 ) -> tuple[Figure, list[Any]]:
     """A figure of the given size in inches, and its axes row by row."""
-    figure = Figure(figsize=size, layout="constrained")
+    figure = _ShownFigure(figsize=size, layout="constrained")
     return figure, list(figure.subplots(rows, columns, squeeze=False, **options).flat)
 
 

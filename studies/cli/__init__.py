@@ -1,5 +1,9 @@
-"""The `orbitproblems` command, and a command line for any study script."""
+"""The `orbitproblems` command, and a command line for any study script.
 
-from orbitproblems.studies.cli.commands import main, run_script
+Each command imports what it needs, so that --help answers at once.
+"""
+
+from orbitproblems.studies.cli.commands import main
+from orbitproblems.studies.cli.running import run_script
 
 __all__ = ["main", "run_script"]

@@ -4,7 +4,6 @@ import difflib
 import inspect
 import json
 import math
-import tomllib
 import zlib
 from collections.abc import Mapping
 from contextlib import suppress
@@ -20,7 +19,7 @@ from orbitproblems.adapters.algorithms.names import UnsuitedAlgorithm, prepare
 from orbitproblems.adapters.plain import with_hooks
 from orbitproblems.adapters.solver import polishing_method
 from orbitproblems.formats.files import decode, encode
-from orbitproblems.formats.text_files import read_text
+from orbitproblems.formats.toml_files import located, read_toml
 from orbitproblems.registry import name_of
 
 _REQUIRED = ("problems", "algorithms")
@@ -52,13 +51,9 @@ class Settings:
 
     @classmethod
     def read(cls, path: Path) -> "Settings":
-        if not path.is_file():
-            raise FileNotFoundError(f"There is no file {path}. Check the path.")
-        text = read_text(path)
+        content = read_toml(path)
         try:
-            return cls.of(tomllib.loads(text), path.parent)
-        except tomllib.TOMLDecodeError as error:
-            raise ValueError(f"{path} is not valid TOML: {error}.") from None
+            return cls.of(content, path.parent)
         except ValueError as error:
             raise ValueError(f"{path}: {error}") from None
 
@@ -149,16 +144,8 @@ def _brief(value: Any) -> str:
     return text if len(text) <= 40 else f"{zlib.crc32(text.encode()):08x}"
 
 
-def _located(value: Any, folder: Path) -> Any:
-    """`value`, with any name of a file in `folder` made a path to it."""
-    if isinstance(value, list):
-        return [_located(item, folder) for item in value]
-    is_name = isinstance(value, str) and "\n" not in value and len(value) < 255
-    return str(folder / value) if is_name and (folder / value.partition("#")[0]).is_file() else value
-
-
 def _problem(label: str, name: str, keywords: dict[str, Any], folder: Path) -> Entry:
-    keywords = {key: _located(value, folder) for key, value in keywords.items()}
+    keywords = located(keywords, folder)
     problem = get_problem(name, **{key: decode(v) if isinstance(v, dict | list) else v for key, v in keywords.items()})
     # The problem's own arguments hold a file's contents and not its path, so workers need no such file.
     arguments = getattr(problem, "arguments", {})

@@ -1,20 +1,17 @@
 """A folder of results, with one HTML page that holds them all and works offline."""
 
 import base64
-import io
 import json
 import os
 import shlex
 import warnings
 from collections.abc import Iterable, Mapping
-from importlib import resources
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-import jinja2
-
-from orbitproblems.adapters.solution import Solution, library_versions
+from orbitproblems.adapters.solution import Solution
 from orbitproblems.formats.files import encode, to_csv, write_atomically
+from orbitproblems.studies.reports.page import Explored, render
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -92,11 +89,18 @@ class Report:
         rows = [[(shown(v), not isinstance(v, str)) for v in row] for row in table.itertuples(index=False)]
         self._sections.append({"heading": heading, "text": text, "columns": list(table.columns), "rows": rows})
 
-    def figure(self, name: str, figure: "Figure", heading: str, text: str = "") -> None:
-        buffer = io.BytesIO()
-        figure.savefig(buffer, format="png", dpi=130)
-        self._files[f"{name}.png"] = buffer.getvalue()
-        self._sections.append({"heading": heading, "text": text, "image": base64.b64encode(buffer.getvalue()).decode()})
+    def figure(self, name: str, figure: "Figure", heading: str | None = None, text: str = "") -> None:
+        """Write NAME.png. With a heading, the figure is on the page too."""
+        from orbitproblems.plots.style import png
+
+        self._files[f"{name}.png"] = picture = png(figure, dpi=130)
+        if heading:
+            self._sections.append({"heading": heading, "text": text, "image": base64.b64encode(picture).decode()})
+
+    def explorer(self, name: str, heading: str, text: str = "") -> None:
+        """Put the front of one of the `solutions` on the page, where a click on a point shows its plan."""
+        explored = Explored(self._solutions[name], command_line("export", str(self.folder / name)))
+        self._sections.append({"heading": heading, "text": text, "explored": explored})
 
     def solutions(self, by_folder: Mapping[str, Solution]) -> None:
         """Save each in a folder of that name, from which `orbitproblems export` can read it."""
@@ -115,15 +119,9 @@ class Report:
             solution.save(self.folder / name, overwrite=True)
         for name, content in self._files.items():
             write_atomically(self.folder / name, content)
-        source = resources.files(__package__).joinpath("report.html").read_text(encoding="utf-8")
-        page = jinja2.Template(source, autoescape=True, trim_blocks=True).render(
-            title=self._title,
-            command=self._command,
-            sections=self._sections,
-            settings=self._settings,
-            versions=library_versions(),
+        write_atomically(
+            self.folder / "report.html", render(self._title, self._command, self._sections, self._settings)
         )
-        write_atomically(self.folder / "report.html", page)
         self._warn_of_leftovers(beside)
         return self.folder / "report.html"
 

@@ -33,8 +33,8 @@ def test_solve_saves_a_report_whose_command_repeats_it(cli):
     assert "propellant_kg" in out and len(out.splitlines()) < 13
     names = {"solution.json", "front.csv", "front.png", "trajectory.png", "steering.png", "report.html"}
     assert {path.name for path in Path("my run").iterdir()} == names
-    page, first = Path("my run/report.html").read_text(), Solution.load("my run")
-    assert not re.search(r'(src|href)="(?!data:)', page)
+    page, first = Path("my run/report.html").read_text(encoding="utf-8"), Solution.load("my run")
+    assert "default-src 'none'" in page and len(page.encode()) < 10_000_000
     words = shlex.split(re.search("<pre>(.*)</pre>", page)[1].replace("&#39;", "'"))[1:]
     assert "--overwrite" in cli(*words)[2]
     assert cli(*words, "--overwrite")[0] == 0

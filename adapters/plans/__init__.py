@@ -1,0 +1,1 @@
+"""From a front to a plan: choosing a point, and reading its burns off its trajectory."""

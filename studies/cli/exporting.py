@@ -1,0 +1,72 @@
+"""`export`: one point of a saved front, as an ephemeris or a burn table."""
+
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+from orbitproblems import checks
+from orbitproblems.formats.files import to_csv, write_atomically
+from orbitproblems.studies.cli.options import Overwrite, pairs
+
+if TYPE_CHECKING:
+    from orbitproblems.adapters import Design, Solution
+
+
+def export(
+    folder: Annotated[Path, typer.Argument(help="Where a solution was saved.")],
+    format: Annotated[
+        str | None, typer.Option(help="csv, oem, or burns for the burn table. By default as --out ends, or csv.")
+    ] = None,
+    out: Annotated[Path | None, typer.Option(help="The file. By default trajectory.FORMAT in FOLDER.")] = None,
+    point: Annotated[
+        str | None,
+        typer.Option(metavar="N|knee", help="Which point of the front, from 0 (the default); -1 is the last."),
+    ] = None,
+    limits: Annotated[
+        list[str] | None,
+        typer.Option("--limit", metavar="FIGURE=VALUE", help="Take the best point within these limits, as pick does."),
+    ] = None,
+    epoch: Annotated[str | None, typer.Option(help="UTC at time zero, as in 2030-01-31T12:00:00.")] = None,
+    satellite: Annotated[int | None, typer.Option(help="Which one, from 1, where there are several.")] = None,
+    overwrite: Overwrite = False,
+) -> None:
+    """Write the trajectory or the burn table of one point of a saved solution."""
+    from orbitproblems.adapters import Solution
+    from orbitproblems.adapters import export as exporting
+
+    format = format and checks.choice("format", format.lower(), ("csv", "oem", "burns"))
+    design = _chosen(Solution.load(folder), point, limits)
+    if format == "burns":
+        if epoch is not None or satellite is not None:
+            raise ValueError("A burn table has every satellite, at the mission's epoch. Drop --epoch and --satellite.")
+        out = out or folder / "burns.csv"
+        _write_burns(design, out, overwrite)
+    else:
+        out = out or folder / f"trajectory.{format or 'csv'}"
+        exporting.export(
+            design.solution, out, format, point=design.point, epoch=epoch, satellite=satellite, overwrite=overwrite
+        )
+    if limits or point == "knee":
+        print(f"Point {design.point}:", ", ".join(f"{name}={value:.6g}" for name, value in design.summary.items()))
+    print(f"Wrote {out}")
+
+
+def _chosen(solution: "Solution", point: str | None, limits: list[str] | None) -> "Design":
+    if limits and point is not None:
+        raise ValueError("--point and --limit each choose the point. Keep one.")
+    if limits or point == "knee":
+        return solution.pick(**pairs("--limit", limits))
+    try:
+        number = int(point or 0)
+    except ValueError:
+        raise ValueError(f"--point takes a whole number or knee, not {point!r}.") from None
+    return solution[checks.integer("point", number, at_least=-len(solution), at_most=len(solution) - 1)]
+
+
+def _write_burns(design: "Design", path: Path, overwrite: bool) -> None:
+    if path.is_dir():
+        raise IsADirectoryError(f"{path} is a folder. Give --out the name of a file.")
+    if path.exists() and not overwrite:
+        raise FileExistsError(f"{path} exists. Choose another --out, or add --overwrite.")
+    write_atomically(path, to_csv(design.burns.reset_index()))
