@@ -5,17 +5,20 @@ from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
+from pymoo.core.meta import Meta
 from pymoo.core.problem import Problem
 
 from orbitproblems.problem import OrbitProblem
 
 _NAMES = ("variable_names", "objective_names", "inequality_names", "equality_names")
+_TRUE_OF_A_WRAPPER = ("variable_names", "summary", "summaries", "trajectory", "figures", "notes")
 
 
 def with_hooks(problem: Problem) -> OrbitProblem:
     """`problem` itself, or a wrapper that answers every hook for it."""
     require_box(problem)
-    return problem if isinstance(problem, OrbitProblem) else PlainProblem(problem)
+    # pymoo's wrappers inherit from what they wrap, but its searches and gradients are not those of the wrapper.
+    return problem if isinstance(problem, OrbitProblem) and not isinstance(problem, Meta) else PlainProblem(problem)
 
 
 def original(problem: OrbitProblem) -> Problem:
@@ -40,13 +43,15 @@ class PlainProblem(OrbitProblem):
 
     def __init__(self, plain: Problem) -> None:
         self.plain = plain
-        self.objectives = tuple(getattr(plain, "objective_names", [f"f{k + 1}" for k in range(plain.n_obj)]))
+        self.objectives = tuple(f"f{k + 1}" for k in range(plain.n_obj))
         self.variable_names = tuple(f"x{k + 1}" for k in range(plain.n_var))
         self.inequality_names = tuple(f"G[{k}]" for k in range(plain.n_ieq_constr))
         self.equality_names = tuple(f"H[{k}]" for k in range(plain.n_eq_constr))
         sizes = {name: getattr(plain, name) for name in ("n_var", "n_obj", "n_ieq_constr", "n_eq_constr")}
         Problem.__init__(self, **sizes, xl=plain.xl, xu=plain.xu, vtype=float)
-        vars(self).update({name: getattr(plain, name) for name in [*_NAMES, *vars(OrbitProblem)] if self._has(name)})
+        hooks = _TRUE_OF_A_WRAPPER if isinstance(plain, Meta) else (*_NAMES, *vars(OrbitProblem))
+        vars(self).update({name: getattr(plain, name) for name in hooks if self._has(name)})
+        self.objectives = tuple(vars(self).get("objective_names", self.objectives))
 
     def _has(self, name: str) -> bool:
         """Whether the plain problem has this hook, and not merely something else of the same name."""
@@ -56,12 +61,16 @@ class PlainProblem(OrbitProblem):
 
     @cached_property
     def has_gradients(self) -> bool:  # type: ignore[override]
-        probe = self.xl + 0.618 * (self.xu - self.xl)
-        slopes = self.evaluate(probe[None], return_values_of=["F", "G", "H", "dF", "dG", "dH"])[3:]
-        return all(np.isfinite(slope).all() for slope in slopes)  # pymoo fills what a problem leaves out with infinity.
+        if isinstance(self.plain, Meta) and type(self.plain).__name__ != "AutomaticDifferentiation":
+            return False
+        probe, keys = self.xl + 0.618 * (self.xu - self.xl), ["dF", "dG", "dH"]
+        out = self.evaluate(probe[None], return_values_of=["F", "G", "H", *keys], return_as_dictionary=True)
+        return all(np.isfinite(out[key]).all() for key in keys)  # pymoo fills what a problem leaves out with infinity.
 
     def evaluate(self, X: ArrayLike, *args: Any, **kwargs: Any) -> Any:
-        return self.plain.evaluate(X, *args, **kwargs)
+        out = self.plain.evaluate(X, *args, **kwargs)
+        none = np.empty((len(np.atleast_2d(X)), 0))  # pymoo's wrappers delete the constraints that they fold into F.
+        return {"G": none, "H": none} | out if isinstance(out, dict) else out
 
     def __repr__(self) -> str:
         return repr(self.plain)

@@ -44,24 +44,18 @@ class Checkpoint:
 
 
 class Run:
-    def __init__(
-        self,
-        problem: OrbitProblem,
-        seed: int,
-        budget: float = math.inf,
-        on_progress: Callable[[float, str], None] | None = None,
-        pool: Executor | None = None,
-    ) -> None:
-        self.problem, self.pool = problem, pool
+    def __init__(self, problem: OrbitProblem, seed: int, budget: float = math.inf) -> None:
+        self.problem = problem
+        self.pool: Executor | None = None
+        self.on_progress: Callable[[float, str], None] | None = None
         self.rng = np.random.default_rng(seed)
-        self.limit = budget
+        self.limit, self.front_size = budget, problem.front_size
         self.evaluations = self.polish_evaluations = self.arcs = 0
         self.equality_tolerance = EQUALITY_TOLERANCE
         self.is_polished = False  # whether polishing ran to its end
         self.best = Scores.none(problem)
         self.checkpoints: list[Checkpoint] = []
-        self._on_progress, self._row_time_s = on_progress, 0.0
-        self._stage = ""
+        self._stage, self._row_time_s = "", 0.0
 
     @property
     def remaining(self) -> float:
@@ -94,16 +88,21 @@ class Run:
     def charge(self, evaluations: int) -> None:
         """Count evaluations made elsewhere, such as on a smooth form."""
         self.evaluations += evaluations
-        if self._on_progress:
-            self._on_progress(self.evaluations, self._stage)
+        if self.on_progress:
+            self.on_progress(self.evaluations, self._stage)
 
     def announce(self, stage: str) -> None:
         self._stage = stage
         self.charge(0)
 
+    def inside(self, X: Array) -> Array:
+        """The nearest rows inside the bounds. Some algorithms step outside, or onto NaN."""
+        rows: Array = np.fmin(np.fmax(np.asarray(X, dtype=float), self.problem.xl), self.problem.xu)
+        return rows
+
     def score(self, X: Array) -> Scores:
         """Evaluate, count and remember rows. If not all fit the budget, those that do are kept."""
-        affordable = np.array(X[: int(min(len(X), max(self.remaining, 0)))], dtype=float)
+        affordable = self.inside(X[: int(min(len(X), max(self.remaining, 0)))])
         scores = self._evaluate(affordable) if len(affordable) else Scores.none(self.problem)
         self.charge(len(affordable))
         self.remember(scores)
@@ -134,7 +133,7 @@ class Run:
 
     def remember(self, scores: Scores) -> None:
         self.best = (self.best + scores).best(self.equality_tolerance)
-        capacity = _ARCHIVE_FRONTS * self.problem.front_size
+        capacity = _ARCHIVE_FRONTS * self.front_size
         if len(self.best) > capacity:
             self.best = self.thinned(capacity // 2)
         if not self.checkpoints or self.evaluations >= _CHECKPOINT_GROWTH * self.checkpoints[-1].evaluations:

@@ -2,25 +2,25 @@
 
 import math
 import secrets
-from collections.abc import Callable
-from concurrent.futures import Executor
 from contextlib import nullcontext
 from typing import Any
 
 import numpy as np
+from pymoo.core.algorithm import Algorithm
 from pymoo.core.problem import Problem
 
 from orbitproblems import checks
 from orbitproblems.adapters.algorithms.names import Search, prepare
+from orbitproblems.adapters.borrowed import solver_settings
 from orbitproblems.adapters.plain import original, with_hooks
 from orbitproblems.adapters.polishing.descent import METHODS
 from orbitproblems.adapters.polishing.polish import polish_run
 from orbitproblems.adapters.progress import progress_bar
 from orbitproblems.adapters.run import Run
 from orbitproblems.adapters.solution import Solution
-from orbitproblems.adapters.workers import one_blas_thread, process_pool, worker_count
+from orbitproblems.adapters.workers import process_pool, worker_count
 from orbitproblems.dynamics.work import tally
-from orbitproblems.problem import UNFLYABLE, OrbitProblem
+from orbitproblems.problem import UNFLYABLE
 from orbitproblems.scores import Scores
 
 _SEARCH_SHARE = 0.75  # of a budget; polishing gets the rest
@@ -28,6 +28,14 @@ _SEARCH_SHARE = 0.75  # of a budget; polishing gets the rest
 
 class InfeasibleError(ValueError):
     """No row met the constraints. The message names the one that stood in the way."""
+
+
+class Interrupted(KeyboardInterrupt):
+    """Ctrl-C during `solve`. It carries the best front so far, or None if no row was feasible yet."""
+
+    def __init__(self, solution: Solution | None) -> None:
+        super().__init__()
+        self.solution = solution
 
 
 def solve(
@@ -49,6 +57,8 @@ def solve(
     `workers` processes share descents and costly batches, without changing the result.
     """
     problem = with_hooks(problem)
+    if seed is None and isinstance(algorithm, Algorithm):
+        seed = algorithm.seed
     seed = fresh_seed() if seed is None else checks.integer("seed", seed)
     if evaluations is not None:
         evaluations = checks.integer("evaluations", evaluations, at_least=1)
@@ -56,12 +66,17 @@ def solve(
     search = prepare(problem, algorithm, options)
     name = algorithm if isinstance(algorithm, str) else getattr(algorithm, "get_name", lambda: "")()
     name = name or type(algorithm).__name__
-    with (
-        process_pool(workers) if workers > 1 else nullcontext() as pool,
-        progress_bar(f"{name}: evaluations", evaluations, progress) as show,
-    ):
-        run = search_and_polish(problem, search, seed, evaluations or math.inf, method, show, pool)
-    solution = Solution.of(run, verified(run), name, seed, {"evaluations": evaluations, "polish": polish, **options})
+    settings = {"evaluations": evaluations, "polish": polish, **options}
+    run = Run(problem, seed, evaluations or math.inf)
+    try:
+        with (
+            process_pool(workers) if workers > 1 else nullcontext() as run.pool,
+            progress_bar(f"{name}: evaluations", evaluations, progress) as run.on_progress,
+        ):
+            search_and_polish(run, search, method)
+    except KeyboardInterrupt:
+        raise Interrupted(_so_far(run, name, seed, settings)) from None
+    solution = Solution.of(run, verified(run), name, seed, settings)
     if method and not run.is_polished and problem.n_obj > 1:
         solution.notes.append(
             "The budget ended before polishing did, so the front may be rough. Allow more evaluations."
@@ -79,26 +94,29 @@ def polishing_method(polish: object) -> str | None:
     return METHODS[0] if checks.flag("polish", polish) else None
 
 
-def search_and_polish(
-    problem: OrbitProblem,
-    search: Search,
-    seed: int,
-    budget: float,
-    method: str | None,
-    on_progress: Callable[[float, str], None] | None = None,
-    pool: Executor | None = None,
-) -> Run:
-    run, arcs_before = Run(problem, seed, budget, on_progress, pool), tally.arcs
-    with one_blas_thread():
-        with run.allowance(max(1, _SEARCH_SHARE * budget) if method else budget):
-            search(run)
-        searched = run.evaluations
-        if method and len(run.best):
-            polish_run(run, method)
-    run.best = run.distinct(problem.front_size)
-    run.checkpoint()
-    run.polish_evaluations, run.arcs = run.evaluations - searched, tally.arcs - arcs_before
-    return run
+def search_and_polish(run: Run, search: Search, method: str | None) -> None:
+    arcs_before = tally.arcs
+    try:
+        with solver_settings:
+            with run.allowance(max(1, _SEARCH_SHARE * run.limit) if method else run.limit):
+                search(run)
+            searched = run.evaluations
+            if method and len(run.best):
+                run.announce("polishing")
+                polish_run(run, method)
+            run.polish_evaluations = run.evaluations - searched
+    finally:
+        run.best, run.arcs = run.distinct(run.front_size), tally.arcs - arcs_before
+        run.checkpoint()
+
+
+def _so_far(run: Run, name: str, seed: int, settings: dict[str, Any]) -> Solution | None:
+    try:
+        solution = Solution.of(run, verified(run), name, seed, settings)
+    except InfeasibleError:
+        return None
+    solution.notes.append("The solve was interrupted. This is the best that it had found, and may be far from optimal.")
+    return solution
 
 
 def verified(run: Run) -> Scores:
@@ -110,7 +128,7 @@ def verified(run: Run) -> Scores:
     rows = problem.finish(run.best.X) if run.violation == 0 else run.best.X
     if len(rows) == 0:
         raise InfeasibleError(f"None of the {len(run.best)} designs found could be flown to its end. Try another seed.")
-    best = Scores.of(problem, rows).best()
+    best = Scores.of(problem, run.inside(rows)).best()
     failure = f"No feasible design was found in {run.evaluations:,} evaluations"
     excess = best.excess()[0]
     unflyable = original(problem) is problem and (best.F >= UNFLYABLE).all() and not 0 < excess.sum() < UNFLYABLE

@@ -2,7 +2,6 @@
 
 import copyreg
 import inspect
-import warnings
 from typing import Any
 
 from orbitproblems import registry
@@ -29,8 +28,7 @@ def restore(problem: Any, state: dict[str, Any]) -> None:
     built_in: Any = next((cls for cls in type(problem).__mro__ if registry.built_in_name(cls)), None)
     if built_in is not None:
         arguments = {key: decode(state[key]) for key in inspect.signature(built_in).parameters if key in state}
-        with warnings.catch_warnings(action="ignore"):  # They were given when it was first built.
-            built_in.__init__(problem, **arguments)
+        built_in.__init__(problem, **arguments)
         derived = {key for key in vars(problem) if key.startswith("_")} | arguments.keys()
         state = {key: value for key, value in state.items() if key not in derived}
     vars(problem).update(state)

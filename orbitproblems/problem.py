@@ -161,7 +161,7 @@ class OrbitProblem(Problem):  # type: ignore[misc]
         # A subclass that takes **kwargs hands them up, so its parents' arguments count too.
         names: list[str] = []
         for cls in type(self).__mro__[: type(self).__mro__.index(OrbitProblem)]:
-            if "__init__" not in vars(cls):
+            if "__init__" not in vars(cls) or not issubclass(cls, OrbitProblem):
                 continue
             parameters = list(inspect.signature(vars(cls)["__init__"]).parameters.values())[1:]
             names += [p.name for p in parameters if p.kind in named]

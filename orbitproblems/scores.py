@@ -23,7 +23,8 @@ class Scores:
     @classmethod
     def of(cls, problem: Problem, X: Array) -> "Scores":
         out = problem.evaluate(X, return_values_of=["F", "G", "H"], return_as_dictionary=True)
-        return cls(X, out["F"], out["G"], out["H"])
+        none = np.empty((len(X), 0))  # pymoo's wrappers delete the constraints that they fold into F.
+        return cls(X, out["F"], out.get("G", none), out.get("H", none))
 
     @classmethod
     def none(cls, problem: Problem) -> "Scores":
@@ -49,6 +50,11 @@ class Scores:
         """Zero for a feasible row, and infinite for one with NaN."""
         total = self.excess(tolerance).sum(axis=1)
         return np.where(np.isnan(total) | ~np.isfinite(self.F).all(axis=1), np.inf, total)
+
+    def penalised(self) -> Array:
+        """Objectives for algorithms that take no constraints: infeasible rows come last, by violation."""
+        violation = self.violation()[:, None]
+        return np.where(violation > 0, 1e15 * (1 + np.log1p(np.minimum(violation, 1e300))), self.F)
 
     def best(self, tolerance: float = EQUALITY_TOLERANCE) -> "Scores":
         """The feasible, non-dominated rows by first objective; failing those, the nearest to feasible."""

@@ -4,6 +4,7 @@ import inspect
 import math
 import pkgutil
 import re
+import warnings
 from collections.abc import Callable, Iterable, Mapping
 from functools import partial
 from typing import Any
@@ -13,7 +14,10 @@ from pymoo.core.algorithm import Algorithm
 from pymoo.core.problem import Problem
 
 from orbitproblems import checks
-from orbitproblems.adapters.algorithms.drivers import PygmoDriver, PymooDriver
+from orbitproblems.adapters.algorithms.driver import UnsuitedAlgorithm
+from orbitproblems.adapters.algorithms.pygmo_driver import PygmoDriver
+from orbitproblems.adapters.algorithms.pymoo_driver import PymooDriver
+from orbitproblems.adapters.plain import with_hooks
 from orbitproblems.adapters.run import Run
 from orbitproblems.arrays import Array
 from orbitproblems.problem import OrbitProblem
@@ -57,11 +61,13 @@ _PYGMO = {
 _MULTISTART = {"slsqp": "slsqp", "pygmo-ipopt": "ipopt"}
 _FRONTS_ONLY = ("nsga3", "sms-emoa", "pygmo-nsga2", "pygmo-moead", "pygmo-nspso")
 _OF_SOLVE = ("seed", "evaluations", "polish", "progress", "workers")
+_WITHOUT_EFFECT = {
+    "dither": "pymoo ignores it",
+    "return_least_infeasible": "solve returns feasible rows only",
+    "save_history": "see Solution.history, or pass an instance and read its history",
+    "archive": "solve keeps the best rows of the whole run itself",
+}
 _SET_BY_SOLVE = ("self", "seed", "termination", "gen")
-
-
-class UnsuitedAlgorithm(ValueError):
-    """The algorithm and its options are sound, but it cannot take this problem."""
 
 
 def algorithm_names() -> list[str]:
@@ -71,21 +77,19 @@ def algorithm_names() -> list[str]:
 
 def prepare(problem: OrbitProblem, algorithm: Any, options: Mapping[str, Any]) -> Search:
     """The search that `algorithm` makes on `problem`. Whatever cannot work is refused here, before it starts."""
+    if "pop_size" in options:
+        options = {**options, "pop_size": checks.integer("pop_size", options["pop_size"], at_least=2, at_most=10**6)}
     if not isinstance(algorithm, str):
-        if options:
-            raise ValueError(f"Give {', '.join(options)} to the algorithm's constructor, not to solve().")
-        return _drive(algorithm, problem)
+        return _drive(algorithm, problem, options)
     if algorithm not in DESCRIPTIONS:
         plugins = load_plugins("orbitproblems.algorithms", DESCRIPTIONS)
         factory = plugins[checks.choice("algorithm", algorithm, [*DESCRIPTIONS, *plugins])]
         _check(algorithm, options, _keywords(factory))
-        return _drive(factory(**options), problem)
+        return _drive(factory(**options), problem, {})
     if algorithm in _FRONTS_ONLY and problem.n_obj == 1:
         raise UnsuitedAlgorithm(
             f'{algorithm} needs two or more objectives. For one, use "auto", "de" or "pontani-pso".'
         )
-    if "pop_size" in options:
-        options = {**options, "pop_size": checks.integer("pop_size", options["pop_size"], at_least=2, at_most=10**6)}
     if algorithm in _PYMOO:
         return _pymoo(algorithm, problem, options)
     if algorithm in _PYGMO:
@@ -93,12 +97,20 @@ def prepare(problem: OrbitProblem, algorithm: Any, options: Mapping[str, Any]) -
     return _recipe(algorithm, problem, options)
 
 
-def _drive(algorithm: Any, problem: OrbitProblem) -> Search:
-    if isinstance(algorithm, Algorithm):
-        return PymooDriver(algorithm)
-    if not isinstance(algorithm, type) and (hasattr(algorithm, "evolve") or "pygmo" in type(algorithm).__module__):
-        return PygmoDriver(algorithm, problem.n_obj)
-    raise TypeError(f"algorithm must be a name, or an instance of a pymoo or pygmo algorithm, not {algorithm!r}.")
+def _drive(algorithm: Any, problem: OrbitProblem, options: Mapping[str, Any]) -> Search:
+    is_pymoo = isinstance(algorithm, Algorithm)
+    is_pygmo = not isinstance(algorithm, type) and (
+        hasattr(algorithm, "evolve") or "pygmo" in type(algorithm).__module__
+    )
+    if not (is_pymoo or is_pygmo):
+        raise TypeError(f"algorithm must be a name, or an instance of a pymoo or pygmo algorithm, not {algorithm!r}.")
+    # In pygmo the population is no part of the algorithm.
+    if spare := [key for key in options if is_pymoo or key != "pop_size"]:
+        hint = "" if is_pymoo else " Beside a pygmo algorithm, solve() takes only pop_size."
+        raise ValueError(f"Give {', '.join(spare)} to the algorithm's constructor, not to solve().{hint}")
+    if is_pymoo:
+        return PymooDriver(algorithm, problem.n_var)
+    return PygmoDriver(algorithm, problem, options.get("pop_size"))
 
 
 def _check(algorithm: str, options: Iterable[str], known: Iterable[str] | None) -> None:
@@ -128,6 +140,8 @@ def _keywords(factory: Callable[..., Any]) -> list[str] | None:
 def _pymoo(name: str, problem: OrbitProblem, options: Mapping[str, Any]) -> Search:
     cls = pkgutil.resolve_name(_PYMOO[name])
     _check(name, options, [*(_keywords(cls) or ()), *(("CR", "F", "dither", "jitter") if name == "de" else ())])
+    for key in options.keys() & _WITHOUT_EFFECT.keys():
+        warnings.warn(f"The option {key} has no effect: {_WITHOUT_EFFECT[key]}.", stacklevel=4)
     if name == "cmaes" and problem.n_var == 1:
         raise UnsuitedAlgorithm('cmaes needs two or more variables. For one, use "auto", "de" or "pontani-pso".')
     if name == "nsga3" and "ref_dirs" not in options:
@@ -137,11 +151,12 @@ def _pymoo(name: str, problem: OrbitProblem, options: Mapping[str, Any]) -> Sear
         directions = get_reference_directions("das-dennis", problem.n_obj, n_partitions=partitions)
         options = {**options, "ref_dirs": directions}
     try:
-        driver = PymooDriver(cls(**options))
+        driver = PymooDriver(cls(**options), problem.n_var)
         if any(isinstance(value, str) for value in options.values()):
             # pymoo reads a word, or trips over one where it wants an operator, only once it runs.
-            stand_in = Run(_Bowl(problem, driver.takes_fronts), seed=1, budget=3 * options.get("pop_size", 100))
-            driver(stand_in)
+            quiet = {key: value for key, value in options.items() if key not in ("callback", "verbose", "evaluator")}
+            stand_in = with_hooks(_Bowl(problem, driver.takes_fronts))
+            PymooDriver(cls(**quiet), problem.n_var)(Run(stand_in, seed=1, budget=3 * options.get("pop_size", 100)))
     except Exception as error:  # pymoo raises the bare class.
         if name == "pontani-pso":
             raise
@@ -186,7 +201,7 @@ def _pygmo(name: str, problem: OrbitProblem, options: Mapping[str, Any]) -> Sear
         raise ValueError(f"{name} refuses the options {settings}. {reason}") from None
     if hasattr(algorithm, "set_bfe"):
         algorithm.set_bfe(pygmo.bfe(pygmo.member_bfe()))
-    return PygmoDriver(algorithm, problem.n_obj, pop_size)
+    return PygmoDriver(algorithm, problem, pop_size)
 
 
 def _recipe(name: str, problem: OrbitProblem, options: Mapping[str, Any]) -> Search:

@@ -7,7 +7,6 @@ from numpy.typing import ArrayLike
 from pymoo.core.problem import Problem
 
 from orbitproblems import checks
-from orbitproblems.adapters.goal import penalised
 from orbitproblems.adapters.plain import require_box, with_hooks
 from orbitproblems.arrays import Array
 from orbitproblems.scores import EQUALITY_TOLERANCE, Scores
@@ -32,12 +31,12 @@ class PygmoProblem:
 
     def batch_fitness(self, xs: ArrayLike) -> Array:
         scores = Scores.of(self.problem, np.asarray(xs, dtype=float).reshape(-1, self.problem.n_var))
-        return (penalised(scores) if self._is_penalised else np.hstack([scores.F, scores.H, scores.G])).ravel()
+        return (scores.penalised() if self._is_penalised else np.hstack([scores.F, scores.H, scores.G])).ravel()
 
     def gradient(self, x: ArrayLike) -> Array:
         row = np.asarray(x, dtype=float)[None]
-        slopes = self.problem.evaluate(row, return_values_of=["F", "H", "G", "dF", "dH", "dG"])[3:]
-        return np.concatenate([slope.ravel() for slope in slopes])
+        out = self.problem.evaluate(row, return_values_of=["F", "H", "G", "dF", "dH", "dG"], return_as_dictionary=True)
+        return np.concatenate([out[key].ravel() for key in ("dF", "dH", "dG")])
 
     def has_gradient(self) -> bool:
         return self._has_gradient
@@ -55,7 +54,7 @@ class PygmoProblem:
         return 0 if self._is_penalised else int(self.problem.n_ieq_constr)
 
     def get_name(self) -> str:
-        return type(self.problem).__name__
+        return str(self.problem.name())
 
 
 def to_pygmo(problem: Problem, constraints: str = "keep") -> Any:

@@ -1,6 +1,5 @@
 """Gradient descents on a problem's smooth form, by SLSQP or Ipopt."""
 
-import warnings
 from collections.abc import Callable, Sequence
 from contextlib import suppress
 from functools import partial
@@ -45,8 +44,7 @@ def _descend(
     x, goal = start
     form = problem.smooth_form()
     task = Subproblem(form, goal, form.enter(x[None])[0], budget)
-    with suppress(OutOfBudget), warnings.catch_warnings():
-        warnings.filterwarnings("ignore", "Values in x were outside bounds")
+    with suppress(OutOfBudget):
         if task.set_scale():
             _settle(task, partial(_slsqp if method == "slsqp" else _ipopt, task, iterations))
     end = form.leave(task.rows(task.best_u[None]))[0].clip(problem.xl, problem.xu) if task.evaluations else x

@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 from pymoo.core.problem import Problem
 
-from orbitproblems import checks
+from orbitproblems import checks, labels
 from orbitproblems.adapters.goal import Goal
 from orbitproblems.adapters.plain import with_hooks
 from orbitproblems.adapters.polishing.creep import creep
@@ -28,27 +28,28 @@ def polish(problem: Problem, X: ArrayLike, method: str = "slsqp") -> Array:
     """
     problem = with_hooks(problem)
     checks.choice("polishing method", method, METHODS)
-    rows = np.atleast_2d(np.asarray(X, dtype=float))
+    rows = np.atleast_2d(labels.in_order(X, problem.variable_names))
     if rows.shape[1:] != (problem.n_var,) or len(rows) == 0 or not np.isfinite(rows).all():
         raise ValueError(f"X must be finite rows of {problem.n_var} numbers; its shape is {rows.shape}.")
     polished = []
     for given in rows[:, None] if problem.n_obj == 1 else [rows]:
         run = Run(problem, seed=0)
-        run.score(given)
-        polish_run(run, method, keep=len(given))
-        polished.append(run.best.X)
+        run.front_size = max(run.front_size, len(given))
+        scores = run.score(given)
+        polish_run(run, method)
+        polished.append((run.best + scores).best(run.equality_tolerance).X)  # with any that thinning dropped
     return np.vstack(polished)
 
 
-def polish_run(run: Run, method: str, keep: int = 0) -> None:
-    """Improve `run.best`, starting from at least `keep` of its rows if it has that many."""
+def polish_run(run: Run, method: str) -> None:
+    """Improve `run.best`."""
     if run.problem.is_kinked:
         with run.allowance(math.inf):
             creep(run, _CREEP_ROUNDS)
             run.is_polished = True
         return
-    size = run.problem.front_size
-    given = run.best = run.thinned(max(size, keep))
+    size = run.front_size
+    given = run.best = run.thinned(size)
     run.equality_tolerance = _EXACT
     reserve = min(size, run.remaining / 2) if run.problem.n_obj == 2 else 0
     with run.allowance(run.remaining - reserve):
@@ -62,7 +63,8 @@ def polish_run(run: Run, method: str, keep: int = 0) -> None:
     if reserve and not run.is_polished:
         with run.allowance(math.inf):
             bridge_gaps(run)
-    if run.violation > 0:
+    # Exact rows replace the others only if there are enough of them to stand for the whole front.
+    if run.violation > 0 or (not run.is_polished and len(run.best) < len(given)):
         run.equality_tolerance = EQUALITY_TOLERANCE
         run.remember(given)
 
@@ -83,7 +85,7 @@ def _polish_front(run: Run, given: Scores, method: str, size: int) -> None:
         return
     # Coarse to fine, so that a small budget still improves the whole front.
     done = {x.tobytes() for x in (*polished.X, *(goal.nearest(given) for goal in goals))}
-    points = run.problem.descents or max(size, len(given))
+    points = run.problem.descents or size
     for count in (min(8, points), min(32, points), points):
         front = run.thinned(count)
         starts = [(x, _goal_at(run, front.F, i)) for i, x in enumerate(front.X) if x.tobytes() not in done]
@@ -135,7 +137,7 @@ def _fill_gaps(run: Run, method: str, size: int, interpolate: bool) -> None:
 
 def bridge_gaps(run: Run) -> None:
     """Score the rows midway across the widest gaps of two objectives: a rough front, far cheaper than descents."""
-    size = run.problem.front_size
+    size = run.front_size
     while run.problem.n_obj == 2 and 1 < (count := len(run.best)) < size:
         gaps = np.linalg.norm(np.diff(run.spaced(run.best.F), axis=0), axis=1)
         wide = np.argsort(-gaps)[: min((gaps >= gaps.max() / 2).sum(), size - count)]

@@ -56,6 +56,8 @@ class Subproblem:
         if not (np.abs(values) < np.inf).all() or (np.abs(values) >= UNFLYABLE).all():
             return False
         sizes = np.linalg.norm(self.jacobian(self.best_u), axis=1)
+        if ((values > self.margin) & (sizes == 0))[self.inequalities].any():
+            return False
         objectives = [_COST, *range(len(values) - len(self._goal.ceilings), len(values))]
         self._scale[objectives] = np.where(sizes > 0, sizes, 1)[objectives]
         # A cost that is small beside its slope lies in a steep valley, where progress comes in tiny steps.

@@ -1,6 +1,6 @@
 """Evolution from a problem's first guesses, if it has any: for problems of which nothing more is known."""
 
-from orbitproblems.adapters.algorithms.drivers import PymooDriver
+from orbitproblems.adapters.algorithms.pymoo_driver import PymooDriver
 from orbitproblems.adapters.run import Run
 
 
@@ -9,4 +9,5 @@ def search(run: Run, pop_size: int = 100) -> None:
     from pymoo.algorithms.soo.nonconvex.de import DE
 
     guesses = run.first_guesses(max(pop_size, 4))
-    PymooDriver((DE if run.problem.n_obj == 1 else NSGA2)(pop_size=len(guesses), sampling=guesses))(run)
+    algorithm = (DE if run.problem.n_obj == 1 else NSGA2)(pop_size=len(guesses), sampling=guesses)
+    PymooDriver(algorithm, run.problem.n_var)(run)

@@ -1,15 +1,20 @@
 """Where a comparison's runs are made: here, in local processes, or on a Dask cluster."""
 
+import time
+import warnings
 from collections import deque
-from collections.abc import Generator, Sequence
+from collections.abc import Generator, Iterator, Sequence
 from concurrent.futures import FIRST_COMPLETED, Future, ProcessPoolExecutor, wait
 from concurrent.futures.process import BrokenProcessPool
 from contextlib import ExitStack
+from typing import Any
 
 from orbitproblems.adapters.workers import UNGUARDED_SCRIPT, process_pool
 from orbitproblems.studies.comparison.trial import Record, Trial
 
 Finished = Generator[tuple[Trial, Record], None, None]
+
+_PATIENCE_S = 5.0  # with a cluster that has no workers
 
 
 def serially(trials: Sequence[Trial]) -> Finished:
@@ -66,7 +71,7 @@ def on_cluster(trials: Sequence[Trial], address: str) -> Finished:
         ) from None
     with client:
         by_future = dict(zip(client.map(Trial.run, trials, pure=False), trials, strict=True))
-        for future in distributed.as_completed(by_future, loop=client.loop):
+        for future in _as_completed(distributed.as_completed(by_future, loop=client.loop), client, address):
             trial = by_future.pop(future)
             try:
                 yield trial, future.result()
@@ -78,3 +83,20 @@ def on_cluster(trials: Sequence[Trial], address: str) -> Finished:
                     f"The cluster could not make a run ({type(error).__name__}: {error}). Check that it is up and "
                     "that its workers have orbitproblems, then repeat the command to resume."
                 ) from None
+
+
+def _as_completed(finished: Any, client: Any, address: str) -> Iterator[Any]:
+    """Workers may yet join, as on a cluster that scales up, so waiting for them only warns."""
+    checked, has_warned = time.monotonic(), False
+    while not finished.is_empty():
+        if finished.has_ready():
+            yield next(finished)
+            checked, has_warned = time.monotonic(), False
+        elif has_warned or time.monotonic() - checked < _PATIENCE_S:
+            time.sleep(0.02)
+        elif client.nthreads():
+            checked = time.monotonic()
+        else:
+            advice = f"Start one with `dask worker {address}`, or stop with Ctrl-C and resume later."
+            warnings.warn(f"The scheduler has no workers, so the runs are waiting. {advice}", stacklevel=2)
+            has_warned = True

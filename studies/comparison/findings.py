@@ -1,5 +1,7 @@
 """A comparison's tables and figures."""
 
+from collections import Counter
+
 import pandas as pd
 
 from orbitproblems.plots.fronts import convergence
@@ -36,8 +38,15 @@ def describe(
     )
     if len(errors):
         report.show(errors.size().reset_index(name="runs"), "Runs that gave no result")
+    report.show(_versions(records), "The versions that made the runs", "Runs of different versions may not compare.")
     report.setting("file", settings.toml())
     return runs, summary, tests
+
+
+def _versions(records: list[Record]) -> pd.DataFrame:
+    made_with = (", ".join(f"{name} {version}" for name, version in record["versions"].items()) for record in records)
+    counts = Counter(versions or "not recorded" for versions in made_with)
+    return pd.DataFrame({"versions": counts.keys(), "runs": counts.values()})
 
 
 def _problem(report: Report, settings: Settings, number: int, records: list[Record]) -> pd.DataFrame:

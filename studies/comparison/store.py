@@ -49,7 +49,7 @@ class Store:
         if not path.exists():
             return None
         try:
-            record: Record = json.loads(path.read_bytes())
+            record: Record = {"versions": {}} | json.loads(path.read_bytes())  # Release 0.1.0 stored none.
             return {key: record[key] for key in trial.record("")}
         except (ValueError, TypeError, KeyError):
             warnings.warn(f"{path} is damaged, so that run is made again.", stacklevel=2)

@@ -7,10 +7,14 @@ from typing import Any
 import numpy as np
 
 from orbitproblems.adapters import InfeasibleError
-from orbitproblems.adapters.algorithms.names import UnsuitedAlgorithm, prepare
+from orbitproblems.adapters.algorithms.driver import UnsuitedAlgorithm
+from orbitproblems.adapters.algorithms.names import prepare
 from orbitproblems.adapters.plain import with_hooks
+from orbitproblems.adapters.run import Run
+from orbitproblems.adapters.solution import library_versions
 from orbitproblems.adapters.solver import polishing_method, search_and_polish, verified
 from orbitproblems.formats.files import decode
+from orbitproblems.problem import OrbitProblem
 from orbitproblems.scores import spread
 from orbitproblems.studies.comparison.settings import Entry
 
@@ -40,6 +44,7 @@ class Trial:
             "X": [],
             "F": [],
             "checkpoints": [],
+            "versions": library_versions(),
         }
 
     def run(self) -> Record:
@@ -55,7 +60,8 @@ class Trial:
         problem = with_hooks(self.problem.problem())
         search = prepare(problem, self.algorithm.name, decode(self.algorithm.keywords))
         start = time.perf_counter()
-        run = search_and_polish(problem, search, self.seed, self.evaluations, polishing_method(self.polish))
+        run = Run(problem, self.seed, self.evaluations)
+        search_and_polish(run, search, polishing_method(self.polish))
         work = {key: getattr(run, key) for key in ("evaluations", "polish_evaluations", "arcs")}
         work["wall_time_s"] = time.perf_counter() - start
         try:
@@ -74,6 +80,6 @@ class Trial:
         """Compile the problem's equations, so that a worker's first run is timed like the rest."""
         if repr(self.problem) not in _warmed:
             problem = self.problem.problem()
-            if hasattr(problem, "smooth_form"):
+            if isinstance(problem, OrbitProblem):
                 problem.evaluate(np.array([(problem.xl + problem.xu) / 2]))
             _warmed.add(repr(self.problem))

@@ -1,9 +1,12 @@
+import json
 import os
 import signal
 import subprocess
 import sys
 import time
 import tomllib
+import warnings
+from importlib import metadata
 from pathlib import Path
 
 import numpy as np
@@ -154,3 +157,24 @@ def test_rank_tests_by_hand():
     tests = measures.rank_tests(runs.set_axis(["problem", "algorithm", "cost", "hypervolume"], axis=1))
     assert tests.better.tolist() == ["a", "", "c"]
     assert tests.p_holm[0] == pytest.approx(3 * 2 / 252)  # Two of the C(10, 5) orders are as extreme.
+
+
+def test_each_run_records_its_versions(tmp_path):
+    compare({"problems": ["lyapunov-orbit"], "algorithms": ["de"], "seeds": 1, "evaluations": 100}, tmp_path, workers=1)
+    (path,) = (tmp_path / "runs").iterdir()
+    assert json.loads(path.read_text())["versions"]["pymoo"] == metadata.version("pymoo")
+
+
+def test_a_cluster_without_workers_is_reported_and_one_with_threads_changes_nothing(tmp_path, monkeypatch):
+    import distributed
+
+    monkeypatch.setattr("orbitproblems.studies.comparison.executors._PATIENCE_S", 0.1)
+    problems = [{"name": "finite-thrust", "formulation": "penalty"}]
+    settings = {"problems": problems, "algorithms": ["cmaes"], "seeds": 4, "evaluations": 300}
+    options = {"processes": False, "protocol": "tcp://", "host": "127.0.0.1", "dashboard_address": None}
+    cluster, said = distributed.LocalCluster(n_workers=0, threads_per_worker=4, **options), []
+    with cluster, warnings.catch_warnings(action="always"):
+        warnings.showwarning = lambda message, *rest: (said.append(str(message)), cluster.scale(1))
+        threaded = compare(settings, tmp_path / "threaded", scheduler=cluster.scheduler_address)
+    assert any("no workers" in message for message in said)
+    assert threaded.runs.cost.tolist() == compare(settings, tmp_path / "serial", workers=1).runs.cost.tolist()
