@@ -11,6 +11,7 @@ from pymoo.core.problem import Problem
 from orbitproblems.arrays import Array, Indices
 
 EQUALITY_TOLERANCE = 1e-4  # pymoo's meaning of feasible
+LEAST_PENALTY = 1e15  # above any real objective
 
 
 @dataclass(frozen=True, eq=False)
@@ -51,10 +52,10 @@ class Scores:
         total = self.excess(tolerance).sum(axis=1)
         return np.where(np.isnan(total) | ~np.isfinite(self.F).all(axis=1), np.inf, total)
 
-    def penalised(self) -> Array:
+    def penalised(self, least_penalty: float = LEAST_PENALTY) -> Array:
         """Objectives for algorithms that take no constraints: infeasible rows come last, by violation."""
         violation = self.violation()[:, None]
-        return np.where(violation > 0, 1e15 * (1 + np.log1p(np.minimum(violation, 1e300))), self.F)
+        return np.where(violation > 0, least_penalty * (1 + np.log1p(np.minimum(violation, 1e300))), self.F)
 
     def best(self, tolerance: float = EQUALITY_TOLERANCE) -> "Scores":
         """The feasible, non-dominated rows by first objective; failing those, the nearest to feasible."""

@@ -6,6 +6,7 @@ from abc import ABC, abstractmethod
 from orbitproblems.adapters.algorithms.posed import Posed
 from orbitproblems.adapters.goal import Goal, sweep
 from orbitproblems.adapters.run import DEFAULT_EVALUATIONS, Run
+from orbitproblems.scores import LEAST_PENALTY
 
 _SWEEP_LEVELS = 8
 
@@ -19,6 +20,7 @@ class Driver(ABC):
 
     takes_fronts: bool
     takes_constraints: bool
+    least_penalty = LEAST_PENALTY
 
     def __call__(self, run: Run) -> None:
         budget = run.remaining if run.remaining < math.inf else DEFAULT_EVALUATIONS
@@ -34,7 +36,8 @@ class Driver(ABC):
             before = -1
             while run.remaining > 0 and run.evaluations > before:
                 before = run.evaluations
-                self.search(Posed(run, goal, self.takes_constraints), int(run.remaining), run.draw_seed())
+                posed = Posed(run, goal, self.takes_constraints, self.least_penalty)
+                self.search(posed, int(run.remaining), run.draw_seed())
 
     @abstractmethod
     def search(self, problem: Posed, evaluations: int, seed: int) -> None: ...

@@ -19,9 +19,10 @@ class Posed(Problem):  # type: ignore[misc]
 
     has_gradients = True  # by differences, where the problem has no exact ones
 
-    def __init__(self, run: Run, goal: Goal | None, keep_constraints: bool) -> None:
+    def __init__(self, run: Run, goal: Goal | None, keep_constraints: bool, least_penalty: float) -> None:
         problem = run.problem
         self._run, self._goal, self._keep_constraints = run, goal, keep_constraints
+        self._least_penalty = least_penalty
         inequalities = problem.n_ieq_constr + (len(goal.ceilings) if goal else 0)
         super().__init__(
             n_var=problem.n_var,
@@ -59,7 +60,7 @@ class Posed(Problem):  # type: ignore[misc]
                 F = np.where(outside > 0, F + (1 + np.abs(F)) * outside, F)
         if self._keep_constraints:
             return {"F": F, "G": G, "H": scores.H}
-        return {"F": Scores(X, F, G, scores.H).penalised()}
+        return {"F": Scores(X, F, G, scores.H).penalised(self._least_penalty)}
 
     def _exact_slopes(self, X: Array) -> dict[str, Array]:
         """Not counted: the algorithm also asks for the row's values, and a row with its gradient is one evaluation."""

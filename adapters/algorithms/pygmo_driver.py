@@ -23,6 +23,8 @@ class PygmoDriver(Driver):
         import pygmo
 
         self._algorithm = algorithm if isinstance(algorithm, pygmo.algorithm) else pygmo.algorithm(algorithm)
+        if self._algorithm.is_(pygmo.maco):
+            self.least_penalty = 5e11  # It adds 0.1 to the worst objective, which rounding must not swallow.
         self.takes_fronts = problem.n_obj > 1
         objection = self._adapt(problem, problem.n_obj, pop_size)
         if self.takes_fronts and _ON_OBJECTIVES.search(objection):
