@@ -34,7 +34,7 @@ _MOST_PERIODIC_KICK = 1.1
 _HIGHEST_FLYBY = 10  # in radii of the floor
 _MIDCOURSE_SHARES = (0.15, 0.3, 0.5, 0.7, 0.85)
 _SAMPLES = 30
-_MOST_MISMATCH = 1.0  # Arcs that differ by more are not paired.
+_MOST_FLYBY_MISMATCH = 1.0  # Most flybys lead nowhere, and this spares the search for their partners.
 
 
 @dataclass(frozen=True, eq=False)
@@ -95,7 +95,7 @@ class Scout:
         rows, scores = [], []
         for share in _MIDCOURSE_SHARES:
             first, second = self._sample_near(share * days), self._sample_near((1 - share) * days)
-            partner, score = self._pair(self._leaving, first, self._arriving, second, velocity_weight=1)
+            partner, score = self._pair(self._leaving, first, self._arriving, second)
             score += self._leaving.burns
             best = _least(score, max(1, count // 2))
             before, after = self._leaving.states[first, best], self._arriving.states[second, partner[best]]
@@ -131,7 +131,7 @@ class Scout:
         return int(np.abs(self._days - days).argmin())
 
     def _pair(
-        self, fan: Fan, sample: int, others: Fan, other_sample: int, velocity_weight: float
+        self, fan: Fan, sample: int, others: Fan, other_sample: int, velocity_weight: float = 1, reach: float = np.inf
     ) -> tuple[Indices, Array]:
         """For each arc, the nearest of the others, and a score: their mismatch as a speed, and that other's burn."""
         time_to_mend = min(self._days[[sample, other_sample]].min() / DAYS, 0.5)
@@ -140,7 +140,7 @@ class Scout:
         asking, offered = (np.flatnonzero(np.isfinite(points).all(axis=1)) for points in (mine, theirs))
         partner, score = np.zeros(len(mine), dtype=np.intp), np.full(len(mine), np.inf)
         tree = scipy.spatial.KDTree(theirs[offered], balanced_tree=False)
-        mismatch, nearest = tree.query(mine[asking], eps=1, distance_upper_bound=_MOST_MISMATCH * velocity_weight)
+        mismatch, nearest = tree.query(mine[asking], eps=1, distance_upper_bound=reach)
         is_paired = np.isfinite(mismatch)
         paired = asking[is_paired]
         partner[paired] = offered[nearest[is_paired]]
@@ -152,7 +152,7 @@ class Scout:
         halves = np.flatnonzero(2 * self._days < self._route.days_range[1])
         partners, scores = np.zeros((_SAMPLES, self._arcs), dtype=np.intp), np.full((_SAMPLES, self._arcs), np.inf)
         for half in halves:
-            partners[half], scores[half] = self._pair(fan, half, others, half, velocity_weight=1)
+            partners[half], scores[half] = self._pair(fan, half, others, half, reach=_MOST_FLYBY_MISMATCH)
         return partners, scores
 
     def _fan(self, variables: Array, states: Array, sense: int) -> Fan:
@@ -177,7 +177,9 @@ class Scout:
 
     def _aim_along_track(self, conic: Conic, X: Array) -> None:
         if conic.orbit.eccentricity > 0 and "true_anomaly_deg" in conic.free_angles:
-            X[:, conic.free_angles.index("true_anomaly_deg")] *= 1 - 0.9 * min(1, 3 * conic.orbit.eccentricity)
+            # Periapsis is the cheapest place to leave, unless the orbit points the wrong way.
+            anomalies = X[:, conic.free_angles.index("true_anomaly_deg")]
+            anomalies *= self._rng.random(self._arcs) ** (4 * conic.orbit.eccentricity)
         sites = conic.sites(X)[0]
         distance, speed = (np.linalg.norm(sites[:, part], axis=1) for part in (POSITION, VELOCITY))
         wanted_squared = self._mostly_low(*_LEAVING_C3[conic.anchor]) + 2 * MASSES[conic.body] / distance

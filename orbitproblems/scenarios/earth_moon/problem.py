@@ -80,7 +80,7 @@ class EarthMoonTransfer(OrbitProblem):
         super().__init__(
             bounds={variable.name: (variable.low, variable.high) for variable in route.variables},
             objectives=objectives,
-            inequalities=["arrival within max_days", "altitude over the Earth (km)", "altitude over the Moon (km)"],
+            inequalities=["arrival (max_days may be too short)", "altitude over the Earth (km)", "altitude over the Moon (km)"],
         )
 
     def score(self, X: Array, gradients: bool) -> dict[str, Array]:
@@ -92,7 +92,7 @@ class EarthMoonTransfer(OrbitProblem):
         F = self.stack_objectives({name: costs[key] for name, key in OBJECTIVES.items()})
         return {
             "F": np.where(gap <= CLOSED, F, UNFLYABLE * (1 + np.tanh(gap))),
-            "G": np.hstack([gap - CLOSED, too_low_km]),
+            "G": np.hstack([gap - CLOSED, np.where(gap <= CLOSED, too_low_km, 0)]),
         }
 
     def _costs(self, X: Array) -> dict[str, Array]:

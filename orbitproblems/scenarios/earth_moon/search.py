@@ -46,6 +46,8 @@ class FrontSearch:
         ranked.sort(key=lambda entry: entry[0])  # A small budget takes the first of each.
         self._run.announce("descending from first guesses")
         self._descend([(guess, limit) for _, guess, limit in ranked])
+        if ranked and not self._found:  # A scored row lets the solver say which constraint stands in the way.
+            self._run.score(as_rows(self._shooting, [ranked[0][1]]))
 
     def spread(self) -> None:
         """Carry each rung's leaders to its neighbours, until none is new."""
