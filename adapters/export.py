@@ -1,18 +1,27 @@
 """A solution's trajectory as CSV, or as a CCSDS Orbit Ephemeris Message."""
 
-from datetime import UTC, datetime, timedelta
+import warnings
+from dataclasses import replace
+from datetime import datetime, timedelta
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 
 from orbitproblems import checks
 from orbitproblems.adapters.solution import Solution
 from orbitproblems.arrays import Array
-from orbitproblems.formats.epochs import utc
-from orbitproblems.formats.files import to_csv, write_atomically
-from orbitproblems.trajectory import Arc, Trajectory, smooth_trajectory
+from orbitproblems.dynamics import frames
+from orbitproblems.formats import epochs
+from orbitproblems.formats.catalogue import a_few
+from orbitproblems.formats.conversions import in_eme2000, in_km_and_s, is_about_a_body
+from orbitproblems.formats.files import write_atomically
+from orbitproblems.formats.oem import oem_text
+from orbitproblems.formats.trajectory_csv import csv_text
+from orbitproblems.trajectory import Trajectory, smooth_trajectory
 
-_DEFAULT_EPOCH = "2000-01-01T12:00:00"
+FRAMES = ("EME2000", "GCRF", "ICRF", "model")
+_MANY_ARCS = 50
 
 
 def export(
@@ -21,101 +30,120 @@ def export(
     format: str | None = None,
     *,
     point: int = 0,
-    epoch: str | None = None,
-    satellite: int | None = None,
+    epoch: object = None,
+    satellite: int | str | None = None,
+    frame: str | None = None,
     overwrite: bool = False,
-) -> None:
+) -> list[str]:
     """Write the trajectory of one point of the front, counted from 0 (or from the end if negative).
 
     `format` is "csv" or "oem"; by default "oem" for a path that ends so. `epoch` is UTC at time zero.
-    An OEM holds one `satellite`, by default the first; a CSV holds them all.
+    An OEM holds one `satellite`, by its name or its place from 1, by default the first; a CSV holds them all.
+    `frame` is "EME2000", "GCRF", "ICRF", or "model" for the problem's own axes. By default a CSV is in the model's,
+    and an OEM in EME2000 about the Earth and ICRF elsewhere. Returns remarks on how the flight was changed.
     """
-    format = checks.choice(
-        "format", format or ("oem" if Path(path).suffix.lower() == ".oem" else "csv"), ("csv", "oem")
-    )
-    if Path(path).is_dir():
-        raise IsADirectoryError(f"{path} is a folder. Give --out the name of a file.")
-    point = checks.integer("point", point, at_least=-len(solution), at_most=len(solution) - 1)
-    if Path(path).exists() and not overwrite:
-        raise FileExistsError(f"{path} exists. Choose another --out, or add --overwrite.")
-    try:
-        trajectory = smooth_trajectory(solution.problem.trajectory, solution.X[point])
-    except (NotImplementedError, AttributeError):
-        raise ValueError(f"{type(solution.problem).__name__} has no trajectory to export. See front.csv.") from None
-    flights = dict(enumerate((trajectory, *trajectory.companions), start=1))
-    if satellite is not None or format == "oem":
-        number = checks.integer("satellite", 1 if satellite is None else satellite, at_least=1, at_most=len(flights))
-        flights = {number: flights[number]}
-    if epoch is not None and trajectory.epoch is not None and utc(epoch) != utc(trajectory.epoch):
-        raise ValueError(
-            f"This solution holds for the epoch {trajectory.epoch} only. Leave out --epoch, or solve again."
-        )
-    start = epoch or trajectory.epoch
-    if format == "csv":
-        write_atomically(Path(path), _csv(flights, None if start is None else utc(start)))
+    path = Path(path)
+    format = checks.choice("format", format or ("oem" if path.suffix.lower() == ".oem" else "csv"), ("csv", "oem"))
+    frame = None if frame is None else checks.choice("frame", frame, FRAMES)
+    x = solution.X[checks.integer("point", point, at_least=-len(solution), at_most=len(solution) - 1)]
+    start = None if epoch is None else epochs.utc(epoch)
+    if path.is_dir():
+        raise IsADirectoryError(f"{path} is a folder. Give the name of a file.")
+    if path.exists() and not overwrite:
+        raise FileExistsError(f"{path} exists. Choose another name, or add --overwrite (in Python, overwrite=True).")
+
+    if hasattr(solution.problem, "in_ephemeris") and frame != "model" and (start or frame or format == "oem"):
+        trajectory, remarks = _in_ephemeris(solution.problem, x, start)
     else:
-        write_atomically(Path(path), _oem(*flights.popitem(), utc(start or _DEFAULT_EPOCH)))
+        trajectory, remarks = _sampled(solution.problem, x), []
+    start = _start(trajectory, start)
+    flights = _chosen(trajectory, 1 if satellite is None and format == "oem" else satellite)
+    if format == "csv":
+        flights = {n: _in_frame(flight, frame or "model", start) for n, flight in flights.items()}
+        write_atomically(path, csv_text(flights, start))
+    else:
+        write_atomically(path, _oem(*flights.popitem(), frame, start or epochs.J2000, remarks))
+    return remarks
 
 
-def _in_km_and_s(arc: Arc, flight: Trajectory) -> Arc:
-    assert flight.length_unit_km and flight.time_unit_s
-    km, s = flight.length_unit_km, flight.time_unit_s
-    return Arc(arc.kind, arc.time * s, arc.state * np.repeat([km, km / s], 3), arc.thrust * km / s**2)
+def _sampled(problem: Any, x: Array) -> Trajectory:
+    try:
+        arcs = sum(len(flight.arcs) for flight in problem.trajectory(x, 2).flights)
+    except (NotImplementedError, AttributeError):
+        raise ValueError(f"{type(problem).__name__} has no trajectory to export. See front.csv.") from None
+    if arcs <= _MANY_ARCS:
+        return smooth_trajectory(problem.trajectory, x)
+    # A spiral or a constellation would fill gigabytes. These steps still interpolate to within metres.
+    return smooth_trajectory(problem.trajectory, x, samples=17, most_step_rad=0.15)
 
 
-def _stamps(start: datetime, seconds: Array) -> list[str]:
-    if seconds[-1] >= (datetime.max.replace(tzinfo=UTC) - start).total_seconds():
-        raise ValueError("The flight would end after the year 9999. Give an earlier --epoch.")
-    return [(start + timedelta(seconds=s)).replace(tzinfo=None).isoformat(timespec="microseconds") for s in seconds]
+def _in_ephemeris(problem: Any, x: Array, start: datetime | None) -> tuple[Trajectory, list[str]]:
+    if start is None:
+        raise ValueError("This flight depends on where the Moon is. Give an epoch, such as 2030-01-31T12:00:00.")
+    trajectory = problem.in_ephemeris(x, epochs.iso(start))
+    before_m_s = problem.summary(x)["delta_v_m_s"]
+    after_m_s = 1000 * sum(float(np.linalg.norm(delta_v)) for _, delta_v in trajectory.impulses)
+    change = f"from {before_m_s:.1f} to {after_m_s:.1f} m/s ({after_m_s - before_m_s:+.1f})"
+    return trajectory, [f"With the real Moon and Sun from {start:%Y-%m-%d}, the ΔV changed {change}."]
 
 
-def _csv(flights: dict[int, Trajectory], start: datetime | None) -> str:
-    import pandas as pd
-
-    tables = []
-    for number, flight in flights.items():
-        if start and not flight.time_unit_s:
-            raise ValueError("This problem has no physical unit of time. Leave out --epoch.")
-        time, length, speed, push = ("_s", "_km", "_km_s", "_km_s2") if flight.center else ("",) * 4
-        columns = [f"time{time}"]
-        for prefix, unit in (("", length), ("v", speed), ("thrust_", push)):
-            columns += [f"{prefix}{axis}{unit}" for axis in "xyz"]
-        for index, arc in enumerate(flight.arcs, start=1):
-            values = _in_km_and_s(arc, flight) if flight.center else arc
-            labels = {"satellite": number, "arc": index, "kind": arc.kind, "frame": flight.frame}
-            numbers = dict(zip(columns, [values.time, *values.state.T, *values.thrust.T], strict=True))
-            stamps = {"utc": _stamps(start, arc.time * (flight.time_unit_s or 0))} if start else {}
-            tables.append(pd.DataFrame({**labels, **stamps, **numbers}))
-    return to_csv(pd.concat(tables))
+def _start(trajectory: Trajectory, asked: datetime | None) -> datetime | None:
+    if trajectory.epoch is None:
+        return asked
+    own = epochs.utc(trajectory.epoch)
+    if asked is not None and abs(asked - own) > timedelta(milliseconds=1):  # A Julian date is no finer.
+        raise ValueError(f"This solution holds for the epoch {trajectory.epoch} only. Leave it out, or solve again.")
+    return own
 
 
-def _oem(number: int, flight: Trajectory, start: datetime) -> str:
-    if flight.frame != "inertial" or not (flight.center and flight.length_unit_km and flight.time_unit_s):
-        raise ValueError(
-            "An OEM needs a physical inertial frame, which this problem lacks (spacecraft-transfer and "
-            "auroral-coverage have one). Use --format csv."
-        )
-    lines = ["CCSDS_OEM_VERS = 2.0"]
+def _chosen(trajectory: Trajectory, satellite: int | str | None) -> dict[int, Trajectory]:
+    """The flights to write, by their places from 1."""
+    flights = dict(enumerate(trajectory.flights, start=1))
+    if satellite is None:
+        return flights
+    names = {flight.name.casefold(): place for place, flight in reversed(flights.items()) if flight.name}
+    places = {str(place): place for place in flights}
+    known = places | names if isinstance(satellite, str) else names | places
+    place = known.get(str(satellite).strip().casefold())
+    if place is None:
+        named = f", or a name: {a_few(f.name for f in flights.values() if f.name)}" if names else ""
+        raise ValueError(f"satellite must be at least 1 and at most {len(flights)}{named}; not {satellite!r}.")
+    return {place: flights[place]}
+
+
+def _in_frame(flight: Trajectory, frame: str, start: datetime | None) -> Trajectory:
+    if frame == "model":
+        return in_km_and_s(flight) if is_about_a_body(flight) else flight
+    _require_a_body(flight, frame)
+    if frame == "GCRF" and flight.center != "earth":
+        raise ValueError(f"GCRF is centred on the Earth, and this flight is about {flight.center}. Use ICRF.")
     if flight.axes is None:
-        lines.append("COMMENT The model's own axes are written as those of REF_FRAME, unrotated.")
-    lines += [f"CREATION_DATE = {datetime.now(UTC):%Y-%m-%dT%H:%M:%S}", "ORIGINATOR = orbitproblems"]
-    for arc in (_in_km_and_s(arc, flight) for arc in flight.arcs):
-        # Epochs must rise, so a burn of under a microsecond has no segment.
-        states = dict(zip(_stamps(start, arc.time), arc.state, strict=True))
-        if len(states) < 2:
-            continue
-        metadata = {
-            "OBJECT_NAME": f"SATELLITE {number}",
-            "OBJECT_ID": "UNKNOWN",
-            "CENTER_NAME": flight.center.upper(),
-            "REF_FRAME": flight.axes or ("EME2000" if flight.center == "earth" else "ICRF"),
-            "TIME_SYSTEM": "UTC",
-            "START_TIME": min(states),
-            "STOP_TIME": max(states),
-            "INTERPOLATION": "LAGRANGE",
-            "INTERPOLATION_DEGREE": min(7, len(states) - 1),
-        }
-        lines += ["", "META_START", *(f"{key} = {value}" for key, value in metadata.items()), "META_STOP", ""]
-        lines.append(f"COMMENT {arc.kind}")
-        lines += [" ".join([stamp, *(f"{value:.15e}" for value in state)]) for stamp, state in states.items()]
-    return "\n".join(lines) + "\n"
+        warnings.warn(_placing(flight), stacklevel=4)
+    axes = flight.axes or frames.axes_of(str(flight.center))
+    return replace(in_eme2000(in_km_and_s(flight), axes, start or epochs.J2000), axes=frame)
+
+
+def _oem(place: int, flight: Trajectory, frame: str | None, start: datetime, remarks: list[str]) -> str:
+    _require_a_body(flight, "An OEM")
+    usual_frame = "EME2000" if flight.center == "earth" else "ICRF"
+    written = _in_frame(flight, frame or usual_frame, start)
+    comments = list(remarks)
+    if written.axes is None:
+        comments.append("The model's own axes are written as those of REF_FRAME, unrotated.")
+        written = replace(written, axes=usual_frame)
+    elif flight.axes is None:
+        comments.append(_placing(flight))
+    return oem_text(written, start, flight.name or f"SATELLITE {place}", comments)
+
+
+def _require_a_body(flight: Trajectory, what: str) -> None:
+    if not is_about_a_body(flight):
+        raise ValueError(f"{what} needs a physical inertial frame, which this problem lacks. Export it as plain csv.")
+
+
+def _placing(flight: Trajectory) -> str:
+    plane = "the ecliptic" if flight.center == "sun" else f"the equator of {str(flight.center).title()}"
+    return (
+        f"This problem does not fix its axes in space, so its x-y plane is laid on {plane}. A transfer then starts "
+        "in that plane, and ends inclined to it. To give each orbit its own angles, use OrbitTransfer."
+    )

@@ -3,7 +3,7 @@
 import dataclasses
 import inspect
 import math
-import os
+import re
 from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Any
@@ -13,7 +13,10 @@ from orbitproblems.arrays import Array
 from orbitproblems.constants import BODIES, GEO_RADIUS_KM
 from orbitproblems.dynamics import frames
 from orbitproblems.elements import OrbitalElements, elements_of
-from orbitproblems.formats import epochs, tle
+from orbitproblems.formats import catalogue, epochs, tle
+from orbitproblems.formats.element_set import ElementSet
+from orbitproblems.formats.tables import from_pandas
+from orbitproblems.formats.text_files import faults_at
 
 ANGLES = ("inclination_deg", "raan_deg", "argument_of_periapsis_deg", "true_anomaly_deg")
 
@@ -72,34 +75,50 @@ class Orbit:
         )
 
     @classmethod
-    def of(cls, value: Any, name: str = "An orbit") -> "Orbit":
+    def of(cls, value: Any, name: str = "An orbit", *, near: object = None) -> "Orbit":
         """The orbit that `value` stands for. `name` is what an error calls it.
 
-        That is an `Orbit`, a mapping or pandas row of its arguments, "GEO", an `OrbitalElements`, or one TLE or OMM.
+        That is an `Orbit`, a mapping or pandas row of its arguments, "GEO", an `OrbitalElements`, or one satellite's
+        TLE or OMM. A history of sets gives the one nearest the moment `near`, or else the newest.
         """
+        value = tle.joined(from_pandas(value))
+        if isinstance(value, list) and len(value) == 1:  # as from a table of one row, or CelesTrak's JSON
+            return cls.of(value[0], name, near=near)
         if isinstance(value, Orbit):
             return value
-        if isinstance(value, str) and value.strip().upper() == "GEO":
+        if is_geo(value):
             return cls(semi_major_axis_km=GEO_RADIUS_KM)
         if isinstance(value, OrbitalElements):
             return cls._of_elements(value)
-        if isinstance(value, str | os.PathLike):
-            (lines,) = tle.parse_tle(str(value)) if "\n" in str(value) else tle.read_tle(value)
-            moment = tle.epoch_of(lines)
-            state = frames.turned(
-                frames.to_eme2000("TEME", epochs.days_from_j2000(moment)), tle.state_at(lines, moment)
-            )
-            return cls._of_elements(elements_of(state, BODIES["earth"].mu_km3_s2), moment)
+        if catalogue.holds_sets(value):
+            return cls._of_element_set(catalogue.one_set(value, name, None if near is None else epochs.utc(near)))
         if isinstance(value, Mapping):
-            keys = inspect.signature(cls).parameters
-            return cls(**{checks.choice("orbit key", key, keys): item for key, item in value.items()})
-        raise ValueError(f'{name} must be an Orbit, a mapping of its arguments, "GEO", a TLE or an OMM; not {value!r}.')
+            with faults_at(name):
+                return cls._of_mapping(value)
+        raise ValueError(
+            f'{name} must be an Orbit, a mapping of its arguments, "GEO", a TLE or an OMM; not {value!r:.80}.'
+        )
+
+    @classmethod
+    def _of_mapping(cls, mapping: Mapping[Any, Any]) -> "Orbit":
+        """Perigee and apogee are understood too, and a table's column of names is let by."""
+        keys = inspect.signature(cls).parameters
+        arguments = {re.sub("(peri|apo)gee", r"\1apsis", str(key)): value for key, value in mapping.items()}
+        if len(arguments) < len(mapping):
+            raise ValueError("a value is given twice, once for the perigee or apogee and once for the apsis.")
+        arguments.pop("name", None)
+        return cls(**{checks.choice("key", key, keys): value for key, value in arguments.items()})
+
+    @classmethod
+    def _of_element_set(cls, found: ElementSet) -> "Orbit":
+        """The osculating orbit through SGP4's state at the set's epoch."""
+        to_eme2000 = frames.to_eme2000("TEME", epochs.days_from_j2000(found.epoch))
+        state = frames.turned(to_eme2000, found.state_at(found.epoch))
+        return cls._of_elements(elements_of(state, BODIES["earth"].mu_km3_s2), found.epoch)
 
     @classmethod
     def _of_elements(cls, elements: OrbitalElements, epoch: object = None) -> "Orbit":
-        arguments = dataclasses.asdict(elements)
-        arguments["argument_of_periapsis_deg"] = arguments.pop("argument_of_perigee_deg")
-        return cls(**arguments, epoch=epoch)
+        return cls._of_mapping(dataclasses.asdict(elements) | {"epoch": epoch})
 
     @property
     def mu_km3_s2(self) -> float:
@@ -131,10 +150,14 @@ class Orbit:
     def free_angles(self) -> tuple[str, ...]:
         return tuple(name for name in ANGLES if getattr(self, name) is None)
 
+    def elements(self) -> OrbitalElements:
+        """With each free angle at 0."""
+        angles = (getattr(self, name) or 0.0 for name in ANGLES)
+        return OrbitalElements(self.semi_major_axis_km, self.eccentricity, *angles)
+
     def state(self) -> Array:
         """Position and velocity in km and km/s, with each free angle at 0."""
-        angles = (getattr(self, name) or 0.0 for name in ANGLES)
-        return OrbitalElements(self.semi_major_axis_km, self.eccentricity, *angles).state(self.mu_km3_s2)
+        return self.elements().state(self.mu_km3_s2)
 
     def __repr__(self) -> str:
         defaults = {name: parameter.default for name, parameter in inspect.signature(Orbit).parameters.items()}
@@ -151,6 +174,10 @@ class Orbit:
         if _size_and_shape(self.body, **altitudes) == (self.semi_major_axis_km, self.eccentricity):
             return altitudes
         return {"semi_major_axis_km": self.semi_major_axis_km, "eccentricity": self.eccentricity}
+
+
+def is_geo(value: object) -> bool:
+    return isinstance(value, str) and value.strip().upper() == "GEO"
 
 
 def _size_and_shape(body: str, **sizes: float | None) -> tuple[float, float]:

@@ -45,7 +45,7 @@ def _from_teme(days: Array) -> Array:
     """Vallado et al. 2006, appendix C: TEME has the true equator, and the mean equinox."""
     to_true_of_date = erfa.pnm80(erfa.DJ00, days)
     to_teme = erfa.rz(erfa.eqeq94(erfa.DJ00, days), to_true_of_date)
-    return np.swapaxes(to_teme, -1, -2)
+    return np.swapaxes(np.asarray(to_teme), -1, -2)
 
 
 def _from_plane(node_deg: float, inclination_deg: float) -> Array:

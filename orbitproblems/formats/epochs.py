@@ -2,12 +2,15 @@
 
 import numbers
 import re
+import warnings
 from datetime import UTC, date, datetime, timedelta
 from typing import Any
 
 import erfa
 import numpy as np
+from numpy.typing import NDArray
 
+from orbitproblems.arrays import Array
 from orbitproblems.constants import DAY_S
 
 J2000 = datetime(2000, 1, 1, 12, tzinfo=UTC)
@@ -41,6 +44,16 @@ def utc(epoch: object, name: str = "epoch") -> datetime:
 def iso(moment: datetime) -> str:
     """The text in which problems and trajectories keep their epochs: UTC, with no zone."""
     return moment.astimezone(UTC).replace(tzinfo=None).isoformat()
+
+
+def stamps(start: datetime, seconds: Array) -> NDArray[np.str_]:
+    """The UTC of rising times after `start`, as ISO 8601 text to the microsecond."""
+    if seconds[-1] >= (datetime.max.replace(tzinfo=UTC) - start).total_seconds():
+        raise ValueError("The flight would end after the year 9999. Give an earlier --epoch.")
+    if leap_seconds(start + timedelta(seconds=seconds[-1])) - leap_seconds(start) >= 1:
+        warnings.warn("The flight spans a leap second, which its UTC times leave out.", stacklevel=2)
+    moments = np.datetime64(iso(start), "us") + np.round(seconds * 1e6).astype("timedelta64[us]")
+    return np.asarray(np.datetime_as_string(moments))
 
 
 def days_from_j2000(moment: datetime) -> float:

@@ -1,7 +1,12 @@
 """Reading files that people type, however their editor encoded them."""
 
 import codecs
+import warnings
+from collections.abc import Iterator
+from contextlib import contextmanager
 from pathlib import Path
+
+LARGEST_FILE_MB = 100  # The whole public catalogue of satellites takes 5 MB as TLEs, and under 100 as XML.
 
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
@@ -9,17 +14,58 @@ _MARKS = (
     (codecs.BOM_UTF16_LE, "utf-16"),
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
+_NOT_TEXT = (b"PK\x03\x04", b"\x1f\x8b", b"\xd0\xcf\x11\xe0")  # how zip and xlsx, gzip, and xls files begin
 
 
-def read_text(path: Path, errors: str = "strict") -> str:
-    """The text with plain newlines. With `errors="replace"`, bytes of a legacy code page are let through."""
+def read_text(path: Path, *, allow_code_page: bool = False) -> str:
+    """The text with plain newlines. `allow_code_page` suits files in which only names can have accents."""
+    size_mb = path.stat().st_size / 1e6
+    if size_mb > LARGEST_FILE_MB:
+        raise ValueError(
+            f"{path} is too large: {size_mb:,.0f} MB, and the limit is {LARGEST_FILE_MB} MB. Keep the part you need."
+        )
     data = path.read_bytes()
-    encoding = next((name for mark, name in _MARKS if data.startswith(mark)), "utf-8-sig")
-    if encoding == "utf-8-sig" and b"\0" in data[:2]:
-        encoding = "utf-16-be" if data[0] == 0 else "utf-16-le"
+    if data.startswith(_NOT_TEXT):
+        raise ValueError(f"{path} is an archive or a workbook, not text. Unpack it, or save it as CSV.")
     try:
-        text = data.decode(encoding, errors)
+        text = data.decode(_encoding(data))
     except UnicodeDecodeError as error:
         line = data[: error.start].count(b"\n") + 1
-        raise ValueError(f"{path}, line {line}: this is not UTF-8 or UTF-16 text. Save it as UTF-8.") from None
-    return text.replace("\r\n", "\n").replace("\r", "\n").rstrip("\x1a")
+        complaint = f"{path}, line {line}: this is not UTF-8 or UTF-16 text."
+        if not allow_code_page:
+            raise ValueError(f"{complaint} Save it as UTF-8.") from None
+        warnings.warn(f"{complaint} It is read as Windows-1252. If a name looks wrong, save it as UTF-8.", stacklevel=2)
+        text = data.decode("cp1252", errors="replace")
+    return plain_text(text)
+
+
+def plain_text(text: str) -> str:
+    """Less what editors and web pages slip in: other newlines, no-break spaces, and marks from joined files."""
+    for odd, plain in (("\r\r\n", "\n"), ("\r\n", "\n"), ("\r", "\n"), ("\xa0", " "), ("\ufeff", ""), ("\u200b", "")):
+        text = text.replace(odd, plain)
+    return text.rstrip("\x1a")
+
+
+def is_file(name: str) -> bool:
+    try:
+        return Path(name).is_file()
+    except OSError:  # It is too long to be a name.
+        return False
+
+
+@contextmanager
+def faults_at(place: str) -> Iterator[None]:
+    """A block whose ValueErrors begin with `place`, such as "fires.csv, line 3"."""
+    try:
+        yield
+    except ValueError as error:
+        raise ValueError(f"{place}: {error}") from None
+
+
+def _encoding(data: bytes) -> str:
+    for mark, name in _MARKS:
+        if data.startswith(mark):
+            return name
+    if b"\0" in data[:2]:
+        return "utf-16-be" if data[0] == 0 else "utf-16-le"
+    return "utf-8-sig"

@@ -9,7 +9,6 @@ from sgp4.exporter import export_tle
 
 from orbitproblems import AuroralCoverage, OrbitalElements
 from orbitproblems.adapters import Solution, solve
-from orbitproblems.formats.tle import read_tle
 from orbitproblems.studies.comparison.settings import Settings
 
 
@@ -127,22 +126,6 @@ def test_an_orbit_that_misses_the_band_says_so():
 
 
 @pytest.mark.parametrize(
-    ("template", "encoding"),
-    [
-        ("{}\n{}", "utf-8"),
-        ("POLAR 1\n{}\n0 MOLNIYA 2\n{}\n", "utf-8-sig"),
-        ("\n1 SAT\n{}   \n\n\n{} \n\n", "utf-16"),
-        ("PLÉIADES\n{}\n{}\n", "cp1252"),
-    ],
-)
-@pytest.mark.parametrize("newline", ["\n", "\r\n"])
-def test_tle_files_read_alike(tmp_path, template, encoding, newline):
-    path = tmp_path / "pair.tle"
-    path.write_text(template.format(POLAR, MOLNIYA), encoding, newline=newline)
-    assert read_tle(path) == [POLAR, MOLNIYA]
-
-
-@pytest.mark.parametrize(
     ("text", "cause"),
     [
         (f"{POLAR}\n{MOLNIYA.replace('63.4', '63.5')}", "line 4: the checksum"),
@@ -150,7 +133,7 @@ def test_tle_files_read_alike(tmp_path, template, encoding, newline):
         (f"{POLAR.replace('  ', ' ')}\n{MOLNIYA}", "line 1: a TLE line has 69"),
         (f"{POLAR.splitlines()[0]}\n{MOLNIYA.splitlines()[1]}", "line 2: this is of satellite"),
         (f"{POLAR}\n{made_up_tle(303, 25000, 0.001, 98, 14)}", "2,000 days apart"),
-        (f"{POLAR}\n{MOLNIYA}\n{POLAR}", "FILE#101,202"),
+        (f"{POLAR}\n{MOLNIYA}\n{made_up_tle(303, 27000, 0.001, 98, 14)}", "FILE#101,202"),
     ],
     ids=range(6),
 )

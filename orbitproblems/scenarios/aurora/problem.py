@@ -3,7 +3,6 @@
 import math
 import warnings
 from collections.abc import Iterable, Mapping, Sequence
-from datetime import date
 from typing import TYPE_CHECKING, Any, ClassVar
 
 import numpy as np
@@ -13,15 +12,16 @@ from sgp4.propagation import gstime
 from orbitproblems import checks
 from orbitproblems.arrays import Array
 from orbitproblems.dynamics import kepler
+from orbitproblems.dynamics.intervals import Intervals
 from orbitproblems.elements import OrbitalElements
-from orbitproblems.formats.epochs import utc
-from orbitproblems.formats.tle import julian_date
+from orbitproblems.fleet import Fleet, Satellite
+from orbitproblems.formats.epochs import julian_date, utc
 from orbitproblems.problem import UNFLYABLE, OrbitProblem
 from orbitproblems.scenarios.aurora.burn_plan import burn_limits, ridge_guesses, slots
 from orbitproblems.scenarios.aurora.mission import LARGEST_AXIS, Missions, PairMission
 from orbitproblems.scenarios.aurora.ovals import Earth
-from orbitproblems.scenarios.aurora.satellites import common_epoch, states_at, two_orbits
-from orbitproblems.trajectory import Arc, Trajectory
+from orbitproblems.scenarios.aurora.satellites import as_argument, common_epoch, element_sets, states_at, two_satellites
+from orbitproblems.trajectory import Arc, Pass, Trajectory
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -29,7 +29,10 @@ if TYPE_CHECKING:
 # The published model.
 MU_KM3_S2, RADIUS_KM, J2 = 398600.0, 6378.0, 1082.63e-6
 _POLE_LATITUDE_DEG, _POLE_LONGITUDE_DEG = 80.2, -72.5
-_SATELLITES = (OrbitalElements(8206.24, 0.18, 98, 0, 90, 0), OrbitalElements(8625.88, 0.22, 98, 0, 270, 180))
+_SATELLITES = [
+    Satellite(OrbitalElements(8206.24, 0.18, 98, 0, 90, 0)),
+    Satellite(OrbitalElements(8625.88, 0.22, 98, 0, 270, 180)),
+]
 _LIMITS_M_S = np.array([[-730.0, 1000.0], [-860.0, 1000.0]])
 
 _SPIN_RAD_S = 7.2921158553e-5  # the rate of Greenwich mean sidereal time
@@ -46,9 +49,17 @@ class AuroralCoverage(OrbitProblem):
     "delta_v" in m/s, "coverage" as negative hours, and "angle", the mean separation in degrees during
     events (180 with none).
 
-    `satellites` is a TLE file ("FILE#8195,9880" picks two of many), or a pair of orbits: TLEs,
-    `OrbitalElements`, or their fields in a dict or a sequence. With `epoch` (UTC, or "tle" for the newest
-    TLE's) the pole turns with the Earth; without, it is fixed in space as published.
+    Args:
+        burns: The satellite, 1 or 2, of each burn.
+        j2: Whether the Earth is oblate.
+        satellites: A TLE or OMM file ("FILE#8195,9880" picks two of many), or a pair of element sets or orbits.
+            By default the thesis's.
+        band_deg: The band of geomagnetic latitude.
+        coast_hours: The length of each coast.
+        same_side: Whether both must head towards the pole, or both away from it.
+        min_altitude_km: The least altitude of the whole mission.
+        epoch: UTC at time zero, or "tle" for the newest element set's. With it the pole turns with the Earth;
+            without, it is fixed in space as published.
     """
 
     offered_objectives: ClassVar[Mapping[str, str]] = {
@@ -72,7 +83,7 @@ class AuroralCoverage(OrbitProblem):
         coast_hours: float = 24.0,
         same_side: bool = True,
         min_altitude_km: float = 100.0,
-        epoch: str | date | None = None,
+        epoch: object = None,
     ) -> None:
         listed = burns if isinstance(burns, Iterable) else [burns]
         self.burns = tuple(checks.integer("Each of burns (a satellite)", b, at_least=1, at_most=2) for b in listed)
@@ -82,10 +93,12 @@ class AuroralCoverage(OrbitProblem):
         self.band_deg = checks.interval("band_deg", band_deg, above=0, at_most=90)
         self.coast_hours = checks.number("coast_hours", coast_hours, above=0, at_most=24 * 366)
         self.min_altitude_km = checks.number("min_altitude_km", min_altitude_km, at_least=0)
-        self.satellites = None if satellites is None else two_orbits(satellites)
-        orbits = self.satellites or _SATELLITES
-        self._start = common_epoch(orbits, None if epoch in (None, "tle") else utc(epoch))
-        if epoch == "tle" and self._start is None:
+        is_from_tle = isinstance(epoch, str) and epoch == "tle"
+        moment = None if epoch is None or is_from_tle else utc(epoch)
+        fleet = Fleet(_SATELLITES, []) if satellites is None else two_satellites(satellites, moment)
+        self.satellites = None if satellites is None else tuple(map(as_argument, fleet.satellites))
+        self._start = common_epoch(fleet.satellites, moment)
+        if is_from_tle and self._start is None:
             raise ValueError('epoch="tle" needs satellites given as TLEs. Give a date instead.')
         self.epoch = self._start.isoformat() if self._start and epoch is not None else None
 
@@ -97,7 +110,7 @@ class AuroralCoverage(OrbitProblem):
             spin=_SPIN_RAD_S * _TIME_S if self.epoch else 0.0,
             band_rad=(math.radians(self.band_deg[0]), math.radians(self.band_deg[1])),
         )
-        states = states_at(orbits, self._start, MU_KM3_S2) / _STATE_KM_S
+        states = states_at(fleet.satellites, self._start, MU_KM3_S2) / _STATE_KM_S
         self._mission = PairMission(earth, states, self.coast_hours * 3600 / _TIME_S, self.same_side)
         self._slots = slots(self.burns)
         self._require_flyable(states)
@@ -113,11 +126,16 @@ class AuroralCoverage(OrbitProblem):
         # Closed forms make a row about twenty times cheaper than integration does.
         efforts = (8_000, 22_000, 50_000, 90_000) if self.j2 or self.epoch else (40_000, 110_000, 225_000, 340_000)
         self.effort = efforts[min(len(self.burns), 4) - 1]
-        self._notes = list(self._reach_notes(states))
+        self._notes = [*fleet.notes, *self._reach_notes(states)]
         for note in self._notes:
             warnings.warn(note, stacklevel=2)
         if self._start and not self.epoch:
             self._notes.append('The pole is fixed in space, as published. Set epoch="tle" to let it turn.')
+        if element_sets(fleet.satellites) and not self.j2:
+            self._notes.append(
+                "The element sets are flown without J2, which takes a low satellite about 1,000 km from its true "
+                "place in a day. Set j2=True."
+            )
 
     def _require_flyable(self, states: Array) -> None:
         orbit = kepler.ellipse(states.T[:3], states.T[3:])
@@ -223,8 +241,7 @@ class AuroralCoverage(OrbitProblem):
 
     def event_times_s(self, x: ArrayLike) -> Array:
         """The (events, 2) starts and ends of the shared passes."""
-        events = self._fly_row(x).events
-        return np.column_stack([events.start, events.end]) * _TIME_S
+        return _times_s(self._fly_row(x).events)
 
     def geomagnetic_latitude_deg(self, arc: Arc) -> Array:
         """Along an arc of this problem's trajectory."""
@@ -263,4 +280,9 @@ class AuroralCoverage(OrbitProblem):
             axes="TEME" if self._start else None,
             epoch=self._start.isoformat() if self._start else None,
             companions=companions,
+            passes=[Pass("auroral ovals, jointly", start, end) for start, end in _times_s(flown.events).tolist()],
         )
+
+
+def _times_s(events: Intervals) -> Array:
+    return np.column_stack([events.start, events.end]) * _TIME_S
