@@ -59,19 +59,21 @@ def export(
     start = _start(trajectory, start)
     flights = _chosen(trajectory, 1 if satellite is None and format == "oem" else satellite)
     if format == "csv":
-        flights = {n: _in_frame(flight, frame or "model", start) for n, flight in flights.items()}
-        write_atomically(path, csv_text(flights, start))
+        frame = frame or "model"
+        write_atomically(path, csv_text({n: _in_frame(flight, frame, start) for n, flight in flights.items()}, start))
     else:
         write_atomically(path, _oem(*flights.popitem(), frame, start or epochs.J2000, remarks))
+    if trajectory.axes is None and frame != "model":
+        warnings.warn(_placing(trajectory), stacklevel=2)
     return remarks
 
 
 def _sampled(problem: Any, x: Array) -> Trajectory:
     try:
-        arcs = sum(len(flight.arcs) for flight in problem.trajectory(x, 2).flights)
+        sketch = problem.trajectory(x, 2)
     except (NotImplementedError, AttributeError):
         raise ValueError(f"{type(problem).__name__} has no trajectory to export. See front.csv.") from None
-    if arcs <= _MANY_ARCS:
+    if sum(len(flight.arcs) for flight in (sketch, *sketch.companions)) <= _MANY_ARCS:
         return smooth_trajectory(problem.trajectory, x)
     # A spiral or a constellation would fill gigabytes. These steps still interpolate to within metres.
     return smooth_trajectory(problem.trajectory, x, samples=17, most_step_rad=0.15)
@@ -98,7 +100,7 @@ def _start(trajectory: Trajectory, asked: datetime | None) -> datetime | None:
 
 def _chosen(trajectory: Trajectory, satellite: int | str | None) -> dict[int, Trajectory]:
     """The flights to write, by their places from 1."""
-    flights = dict(enumerate(trajectory.flights, start=1))
+    flights = dict(enumerate((trajectory, *trajectory.companions), start=1))
     if satellite is None:
         return flights
     names = {flight.name.casefold(): place for place, flight in reversed(flights.items()) if flight.name}
@@ -117,8 +119,6 @@ def _in_frame(flight: Trajectory, frame: str, start: datetime | None) -> Traject
     _require_a_body(flight, frame)
     if frame == "GCRF" and flight.center != "earth":
         raise ValueError(f"GCRF is centred on the Earth, and this flight is about {flight.center}. Use ICRF.")
-    if flight.axes is None:
-        warnings.warn(_placing(flight), stacklevel=4)
     axes = flight.axes or frames.axes_of(str(flight.center))
     return replace(in_eme2000(in_km_and_s(flight), axes, start or epochs.J2000), axes=frame)
 
@@ -145,5 +145,5 @@ def _placing(flight: Trajectory) -> str:
     plane = "the ecliptic" if flight.center == "sun" else f"the equator of {str(flight.center).title()}"
     return (
         f"This problem does not fix its axes in space, so its x-y plane is laid on {plane}. A transfer then starts "
-        "in that plane, and ends inclined to it. To give each orbit its own angles, use OrbitTransfer."
+        "in that plane, and ends inclined to it. For other angles, solve a problem that takes Orbits."
     )

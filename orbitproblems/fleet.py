@@ -1,6 +1,7 @@
 """A user's Earth satellites, from any mix of element sets, files and orbits."""
 
 import dataclasses
+import math
 from collections.abc import Hashable, Iterable, Mapping
 from dataclasses import dataclass
 from datetime import datetime
@@ -33,32 +34,49 @@ class Fleet:
     faults: list[str]  # of the sets that were passed over, each with its line
 
     @classmethod
-    def of(cls, value: Any, epoch: datetime | None) -> "Fleet":
+    def of(cls, value: Any, epoch: datetime | None, at_most: float = math.inf) -> "Fleet":
         """The satellites in the order given. One with a history of sets gets the set nearest the epoch."""
-        entries: dict[Hashable, Satellite | list[Listing]] = {}
-        items = _items(value)
-        for position, item in enumerate(items, start=1):
-            name = "satellites" if len(items) == 1 else f"Item {position} of satellites"
-            if is_geo(item) or not catalogue.holds_sets(item):
-                entries["orbit", position] = _satellite(item, name)
-                continue
-            for listing in _sound_listings(item, name):
-                history = entries.setdefault(catalogue.identity(listing), [])
-                assert isinstance(history, list)
-                history.append(listing)
+        entries = _entries(value)
         satellites, faults = [], []
-        for entry in entries.values():
+        for entry in entries:
             if isinstance(entry, Satellite):
                 satellites.append(entry)
-                continue
-            found, amiss = catalogue.nearest(entry, epoch)
-            satellites += [Satellite(found, found.label)] if found else []
-            faults += amiss
+            else:
+                found, amiss = catalogue.nearest(entry, epoch)
+                satellites += [Satellite(found, found.label)] if found else []
+                faults += amiss
+            if len(satellites) > at_most:
+                raise ValueError(
+                    f"satellites gives {len(entries):,}, and the limit is {at_most}.{_how_to_pick(entries)}"
+                )
         return cls(satellites, list(dict.fromkeys(faults)))
 
     @property
     def notes(self) -> list[str]:
         return [f"Passed over: {catalogue.a_few(self.faults, ' ')}"] if self.faults else []
+
+
+def _entries(value: Any) -> list[Satellite | list[Listing]]:
+    """For each satellite, its orbit or its history of element sets."""
+    entries: list[Satellite | list[Listing]] = []
+    histories: dict[Hashable, list[Listing]] = {}
+    items = _items(value)
+    for position, item in enumerate(items, start=1):
+        name = "satellites" if len(items) == 1 else f"Item {position} of satellites"
+        if is_geo(item) or not catalogue.holds_sets(item):
+            entries.append(_satellite(item, name))
+            continue
+        for listing in _sound_listings(item, name):
+            history = histories.setdefault(catalogue.identity(listing), [])
+            if not history:
+                entries.append(history)
+            history.append(listing)
+    return entries
+
+
+def _how_to_pick(entries: list[Satellite | list[Listing]]) -> str:
+    labels = [entry[0].number or entry[0].name for entry in entries if isinstance(entry, list)]
+    return f" Pick some by number or name, as in FILE#{labels[0]},{labels[1]}." if len(labels) > 1 else ""
 
 
 def _items(value: Any) -> list[Any]:

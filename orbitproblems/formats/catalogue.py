@@ -28,7 +28,7 @@ def listings(value: Any, name: str) -> list[Listing]:
     `name` is what an error calls a value that is no file.
     """
     if omm.is_message(value):
-        return [omm.listing(value.items(), name)]
+        return [omm.listing(value, name)]
     if (record := _satrec(value)) is not None:
         found = ElementSet.of_satrec(record, getattr(value, "name", None))
         return [Listing(name, found.number, found.name, lambda: found)]

@@ -17,6 +17,7 @@ from orbitproblems.formats import epochs
 _SGP4_DAY_ZERO = datetime(1949, 12, 31, tzinfo=UTC)
 _REVOLUTIONS_A_DAY = 1440 / (2 * math.pi)  # in one radian a minute, which is sgp4's unit
 _ALPHA_5 = "ABCDEFGHJKLMNPQRSTUVWXYZ"  # These stand for 10 to 33. I and O would look like digits.
+_NUMBER = re.compile(rf"([{_ALPHA_5}])(\d{{4}})|(\d{{1,9}})([.,]0+)?", re.ASCII)
 
 # The keywords of CCSDS 502.0 for the fields of an ElementSet.
 OMM_NUMBERS = {
@@ -115,7 +116,7 @@ class Listing:
 
 def catalogue_number(value: object) -> int | None:
     """25544 from "25544", "025544" or 25544.0, and 100123 from the Alpha-5 form "A0123". None if it is no number."""
-    match = re.fullmatch(rf"([{_ALPHA_5}])(\d{{4}})|(\d{{1,9}})([.,]0+)?", str(value).strip(), re.ASCII)
+    match = _NUMBER.fullmatch(str(value).strip())
     if match is None:
         return None
     letter, last_digits, digits, _ = match.groups()

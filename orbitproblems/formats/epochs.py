@@ -22,6 +22,17 @@ _GPS_BEHIND_TAI_S = 19.0
 
 _DAY_OF_YEAR = re.compile(r"(?P<year>\d{4})[-:/](?P<day>\d{3})(?:(?P<fraction>\.\d+)|[T: ](?P<time>.+))?")
 _JULIAN = re.compile(r"(?P<kind>M?JD)? *(?P<days>\d{1,7}(\.\d*)?)", re.IGNORECASE)
+_MONTHS = ["jan", "feb", "mar", "apr", "may", "jun", "jul", "aug", "sep", "oct", "nov", "dec"]
+# Only dates that can be read in one way. 01/02/2025 is in January or February, by country.
+_CALENDAR_DATES = [
+    re.compile(rf"{day}(?:,?[ T](?P<time>.+))?")
+    for day in (
+        r"(?P<year>\d{4})/(?P<month>\d\d?)/(?P<day>\d\d?)",
+        r"(?P<day>\d\d?)\.(?P<month>\d\d?)\.(?P<year>\d{4})",
+        r"(?P<day>\d\d?)[ -](?P<month>[A-Za-z]{3,9})[ -](?P<year>\d{4})",  # as STK and GMAT write it
+        r"(?P<month>[A-Za-z]{3,9}) (?P<day>\d\d?), (?P<year>\d{4})",
+    )
+]
 _WITH_SCALE = re.compile(r"(?P<clock>.*\d) *(?P<scale>UTC|TAI|TT|TDB|GPS)", re.IGNORECASE)
 
 
@@ -119,6 +130,10 @@ def _read_text(text: str) -> datetime:
         if (match["kind"] or "").upper() == "MJD":
             return from_julian_date(_MODIFIED_JULIAN_ZERO, float(match["days"]))
         return _read(float(match["days"]))
+    for pattern in _CALENDAR_DATES:
+        if match := pattern.fullmatch(text):
+            month = int(match["month"]) if match["month"].isdigit() else _MONTHS.index(match["month"][:3].lower()) + 1
+            text = f"{date(int(match['year']), month, int(match['day']))}T{match['time'] or '00'}"
     return datetime.fromisoformat(text)
 
 

@@ -8,12 +8,13 @@ import json
 import re
 from collections.abc import Callable, Iterable, Iterator, Mapping
 from functools import lru_cache, partial
+from itertools import pairwise
 from typing import Any
 
 from orbitproblems import checks
 from orbitproblems.formats import epochs
 from orbitproblems.formats.element_set import OMM_NUMBERS, ElementSet, Listing, catalogue_number, require_plain_sgp4
-from orbitproblems.formats.tables import as_number, csv_rows
+from orbitproblems.formats.tables import Row, as_number, csv_rows
 from orbitproblems.formats.text_files import faults_at
 
 Pairs = Iterable[tuple[Any, Any]]
@@ -28,55 +29,64 @@ _SGP4_SETTINGS = {
 _KEYWORDS = {"OBJECT_NAME", "NORAD_CAT_ID", "EPOCH", "EPHEMERIS_TYPE", *OMM_NUMBERS, *_SGP4_SETTINGS}
 _TELLTALES = {"MEAN_MOTION", "RA_OF_ASC_NODE", "NORAD_CAT_ID"}  # Nothing else that gives an orbit has these.
 
+_SNIFFED = 100_000  # characters, within which a text shows its format
 _LONGEST_JSON_MESSAGE = 10_000
 _JSON_TELLTALE = re.compile(rf'"({"|".join(_TELLTALES)})"\s*:', re.IGNORECASE)
-_JSON_LABEL = re.compile(r'"(OBJECT_NAME|NORAD_CAT_ID)"\s*:\s*"?([^",}]*)')
-_XML_SEGMENT = re.compile(r"</?(?:\w+:)?segment\b")
+_JSON_VALUE = re.compile(r'"(\w+)"\s*:\s*"?([^",}]*)')
+_XML_BORDER = re.compile(r"</?(?:\w+:)?segment\b")
 _XML_VALUE = re.compile(r"<(?:\w+:)?([A-Z_]+)(?:\s[^<>]*)?>([^<]*)</")
 _XML_COMMENT = re.compile(r"<!--.*?(-->|\Z)", re.DOTALL)
 _XML_CDATA = re.compile(r"<!\[CDATA\[(.*?)(\]\]>|\Z)", re.DOTALL)
-_KVN_TELLTALE = re.compile(r"(MEAN_MOTION|CCSDS_OMM_VERS)[ \t]*=")
-_KVN_UNIT = re.compile(r"\[(deg|rev/day|1/ER)\]$", re.IGNORECASE)
+_KVN_BORDER = re.compile(r"\n[ \t]*(?=(CCSDS_OMM_VERS|OBJECT_NAME)[ \t]*=)")
+_KVN_VALUE = re.compile(r"^[ \t]*([A-Z_]+)[ \t]*=(.*?)(?:\[(?i:deg|rev/day|1/ER)\][ \t]*)?$", re.MULTILINE)
+# A catalogue is searched by these two alone, which is several times quicker than reading all of it.
+_XML_LABEL = re.compile(r"(OBJECT_NAME|NORAD_CAT_ID)(?:\s[^<>]*)?>([^<]*[^<\s])\s*</")
+_KVN_LABEL = re.compile(r"(OBJECT_NAME|NORAD_CAT_ID)[ \t]*=(.*)")
 
 
 def is_message(value: object) -> bool:
     return isinstance(value, Mapping) and _has_telltale(value)
 
 
-def listing(pairs: Pairs, place: str) -> Listing:
-    """One message, from its keywords and their values."""
-    pairs = list(pairs)
-    return _listing(pairs, place, lambda: pairs)
+def listing(message: Mapping[Any, Any], place: str) -> Listing:
+    is_standard = "OBJECT_NAME" in message and "NORAD_CAT_ID" in message
+    labels = message if is_standard else {_keyword(key): value for key, value in message.items()}
+    return _listing(labels, place, message.items)
 
 
 def listings(text: str, source: str) -> list[Listing] | None:
     """Every message in the text, or None if it is in none of the four forms."""
-    start = text[:100_000]
-    if _XML_SEGMENT.search(start):
+    start = text[:_SNIFFED]
+    if _XML_BORDER.search(start):
         return list(_from_xml(text, source))
-    if "{" in start and _JSON_TELLTALE.search(start):
+    if _JSON_TELLTALE.search(start) and "{" in start:
         return list(_from_json(text, source))
-    if _KVN_TELLTALE.search(start):
+    if _has_telltale(key for key, _ in _KVN_VALUE.findall(start)):
         return list(_from_kvn(text, source))
     rows = csv_rows(text, _has_telltale)
-    if rows is None:
-        return None
-    return [_listing(zip(r.header, r.cells, strict=False), f"{source}, line {r.line}", r.pairs) for r in rows]
+    return list(_from_csv(rows, source)) if rows else None
+
+
+def _from_csv(rows: list[Row], source: str) -> Iterator[Listing]:
+    keywords = [_keyword(label) for label in rows[0].header]
+    for row in rows:
+        yield _listing(dict(zip(keywords, row.cells, strict=False)), f"{source}, line {row.line}", row.pairs)
 
 
 def _from_json(text: str, source: str) -> Iterator[Listing]:
-    decoder, lines, position = json.JSONDecoder(object_pairs_hook=list), _LineCounter(text, source), 0
+    decoder, lines, position = json.JSONDecoder(), _LineCounter(text, source), 0
     while telltale := _JSON_TELLTALE.search(text, position):
-        brace = text.rfind("{", position, telltale.start())
-        start = position if brace < 0 else brace
+        start = max(text.rfind("{", position, telltale.start()), position)
         try:
-            pairs, length = decoder.raw_decode(text[start : start + _LONGEST_JSON_MESSAGE] if brace >= 0 else "")
+            message, length = decoder.raw_decode(text[start : start + _LONGEST_JSON_MESSAGE])
         except (ValueError, RecursionError):
-            position = _find(text, "{", telltale.end())
-            yield _listing(_JSON_LABEL.findall(text, start, position), lines.place(start), _refuse_json)
-        else:
+            message = None
+        if isinstance(message, dict) and text.count('"EPOCH"', start, start + length) <= 1:
             position = max(start + length, telltale.end())
-            yield listing(pairs, lines.place(start))
+            yield listing(message, lines.place(start))
+        else:
+            position = _find(text, "{", telltale.end())
+            yield _listing(dict(_JSON_VALUE.findall(text, start, position)), lines.place(start), _refuse_json)
 
 
 def _refuse_json() -> Pairs:
@@ -86,36 +96,30 @@ def _refuse_json() -> Pairs:
 def _from_xml(text: str, source: str) -> Iterator[Listing]:
     text = _XML_COMMENT.sub(lambda comment: "\n" * comment[0].count("\n"), text)
     text = _XML_CDATA.sub(lambda data: html.escape(data[1]), text)
-    starts, lines = [0, *(tag.start() for tag in _XML_SEGMENT.finditer(text))], _LineCounter(text, source)
-    for start, end in zip(starts, [*starts[1:], len(text)], strict=True):
-        pairs = _XML_VALUE.findall(text, start, end)
-        if any(key in _KEYWORDS for key, _ in pairs):
-            yield listing([(key, html.unescape(v) if "&" in v else v) for key, v in pairs], lines.place(start))
+    for place, piece in _pieces(text, _XML_BORDER, source):
+        labels = {key: html.unescape(value) for key, value in _XML_LABEL.findall(piece)}
+        yield _listing(labels, place, partial(_XML_VALUE.findall, piece))
 
 
 def _from_kvn(text: str, source: str) -> Iterator[Listing]:
-    """A message ends where the next one's header begins, or else where a keyword comes again."""
-    message: dict[str, str] = {}
-    place = source
-    for number, line in enumerate(text.split("\n"), start=1):
-        key, _, value = line.partition("=")
-        key = key.strip()
-        if message and (key == "CCSDS_OMM_VERS" or key in message):
-            yield listing(message.items(), place)
-            message = {}
-        if key in _KEYWORDS:
-            place = place if message else f"{source}, line {number}"
-            message[key] = _KVN_UNIT.sub("", value.strip()) if "[" in value else value
-    if message:
-        yield listing(message.items(), place)
+    for place, piece in _pieces(text, _KVN_BORDER, source):
+        yield _listing(dict(_KVN_LABEL.findall(piece)), place, partial(_KVN_VALUE.findall, piece))
 
 
-def _listing(labels: Pairs, place: str, checked_pairs: Callable[[], Pairs]) -> Listing:
-    fields = {_keyword(key): value for key, value in labels}
-    number = catalogue_number(fields.get("NORAD_CAT_ID"))
-    name = " ".join(str(fields.get("OBJECT_NAME") or fields.get("NAME") or "").split())
+def _pieces(text: str, border: re.Pattern[str], source: str) -> Iterator[tuple[str, str]]:
+    """The stretches between borders that hold a message, each with its place."""
+    lines = _LineCounter(text, source)
+    for start, end in pairwise([0, *(found.end() for found in border.finditer(text)), len(text)]):
+        piece = text[start:end]
+        if "MEAN_MOTION" in piece or "EPOCH" in piece:
+            yield lines.place(start), piece
+
+
+def _listing(labels: Mapping[str, Any], place: str, pairs: Callable[[], Pairs]) -> Listing:
+    number = catalogue_number(labels.get("NORAD_CAT_ID"))
+    name = " ".join(str(labels.get("OBJECT_NAME") or labels.get("NAME") or "").split())
     known_name = None if name.upper() in ("", "UNKNOWN") else name
-    return Listing(place, number, known_name, partial(_read, checked_pairs, place, number, known_name))
+    return Listing(place, number, known_name, partial(_read, pairs, place, number, known_name))
 
 
 def _read(pairs: Callable[[], Pairs], place: str, number: int | None, name: str | None) -> ElementSet:

@@ -2,6 +2,7 @@
 
 import csv
 import re
+import unicodedata
 from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass
 from typing import Any
@@ -48,7 +49,7 @@ def _rows(lines: list[str], header_index: int, header: list[str], separator: str
         end = _end_of_row(lines, start)
         text = " ".join(lines[start:end])
         cells = _cells(text, separator)
-        is_comment = text.startswith("#") and len(_without_empty_end(cells)) < len(_without_empty_end(header))
+        is_comment = text.startswith(("#", "```")) and len(_without_empty_end(cells)) < len(_without_empty_end(header))
         if any(cells) and cells != header and not is_comment:
             yield Row(start + 1, header, cells)
         start = end
@@ -62,6 +63,8 @@ def _end_of_row(lines: list[str], start: int) -> int:
 
 
 def _cells(line: str, separator: str) -> list[str]:
+    if '"' not in line:
+        return list(map(str.strip, line.split(separator)))
     try:
         return [cell.strip() for cell in next(csv.reader([line], delimiter=separator, skipinitialspace=True), [])]
     except csv.Error:
@@ -79,7 +82,7 @@ def as_number(cell: Any) -> Any:
     """The number that a cell's text spells, with a decimal point or comma. Anything else comes back as it is."""
     if not isinstance(cell, str):
         return cell
-    text = cell.strip().lstrip("'").replace("−", "-").replace(",", ".")
+    text = unicodedata.normalize("NFKC", cell).strip().lstrip("'").replace("−", "-").replace(",", ".")
     return float(text) if _NUMBER.fullmatch(text) else cell
 
 

@@ -35,7 +35,7 @@ def read_text(path: Path, *, allow_code_page: bool = False) -> str:
         if not allow_code_page:
             raise ValueError(f"{complaint} Save it as UTF-8.") from None
         warnings.warn(f"{complaint} It is read as Windows-1252. If a name looks wrong, save it as UTF-8.", stacklevel=2)
-        text = data.decode("cp1252", errors="replace")
+        text = "\n".join(map(_in_either_encoding, data.removeprefix(codecs.BOM_UTF8).splitlines()))
     return plain_text(text)
 
 
@@ -69,3 +69,10 @@ def _encoding(data: bytes) -> str:
     if b"\0" in data[:2]:
         return "utf-16-be" if data[0] == 0 else "utf-16-le"
     return "utf-8-sig"
+
+
+def _in_either_encoding(line: bytes) -> str:
+    try:
+        return line.decode()
+    except UnicodeDecodeError:
+        return line.decode("cp1252", errors="replace")

@@ -22,17 +22,13 @@ _TLE_LIFE = timedelta(days=30)  # Beyond this a low satellite's place along its 
 def two_satellites(value: Any, epoch: datetime | None) -> Fleet:
     """The two items of a pair are two satellites even if they share a catalogue number."""
     is_pair = isinstance(value, list | tuple) and len(value) == 2
-    parts = [Fleet.of([item], epoch) for item in value] if is_pair else [Fleet.of(value, epoch)]
+    parts = [Fleet.of(part, epoch, at_most=2) for part in ([[value[0]], [value[1]]] if is_pair else [value])]
     fleet = Fleet([one for part in parts for one in part.satellites], [f for part in parts for f in part.faults])
-    if len(fleet.satellites) == 2:
-        if len(sets := element_sets(fleet.satellites)) == 2 and sets[0] == sets[1]:
-            warnings.warn(f"Satellite {sets[0].label} is given twice, and is paired with itself.", stacklevel=3)
-        return fleet
-    labels = [found.number or found.name for found in element_sets(fleet.satellites)]
-    pick = [f"Pick two by number or name, as in FILE#{labels[0]},{labels[1]}."] if len(labels) > 2 else []
-    raise ValueError(
-        " ".join([f"satellites must give two orbits, not {len(fleet.satellites):,}.", *pick, *fleet.notes])
-    )
+    if len(fleet.satellites) != 2:
+        raise ValueError(" ".join([f"satellites must give two orbits, not {len(fleet.satellites)}.", *fleet.notes]))
+    if len(sets := element_sets(fleet.satellites)) == 2 and sets[0] == sets[1]:
+        warnings.warn(f"Satellite {sets[0].label} is given twice, and is paired with itself.", stacklevel=3)
+    return fleet
 
 
 def as_argument(satellite: Satellite) -> Any:
