@@ -73,7 +73,7 @@ def _sampled(problem: Any, x: Array) -> Trajectory:
         sketch = problem.trajectory(x, 2)
     except (NotImplementedError, AttributeError):
         raise ValueError(f"{type(problem).__name__} has no trajectory to export. See front.csv.") from None
-    if sum(len(flight.arcs) for flight in (sketch, *sketch.companions)) <= _MANY_ARCS:
+    if sum(len(flight.arcs) for flight in sketch.flights) <= _MANY_ARCS:
         return smooth_trajectory(problem.trajectory, x)
     # A spiral or a constellation would fill gigabytes. These steps still interpolate to within metres.
     return smooth_trajectory(problem.trajectory, x, samples=17, most_step_rad=0.15)
@@ -100,7 +100,7 @@ def _start(trajectory: Trajectory, asked: datetime | None) -> datetime | None:
 
 def _chosen(trajectory: Trajectory, satellite: int | str | None) -> dict[int, Trajectory]:
     """The flights to write, by their places from 1."""
-    flights = dict(enumerate((trajectory, *trajectory.companions), start=1))
+    flights = dict(enumerate(trajectory.flights, start=1))
     if satellite is None:
         return flights
     names = {flight.name.casefold(): place for place, flight in reversed(flights.items()) if flight.name}

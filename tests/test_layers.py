@@ -18,7 +18,7 @@ LAYERS = [
     ("three_body",),
     ("formats", "elements"),
     ("plots",),
-    ("orbit", "problem", "scores", "search", "pickling", "registry", "moved"),
+    ("orbit", "fleet", "problem", "scores", "search", "pickling", "registry", "moved"),
     ("scenarios",),
     ("adapters",),
     ("studies",),

@@ -46,7 +46,7 @@ def csv_rows(text: str, is_header: Callable[[list[str]], bool]) -> list[Row] | N
 def _rows(lines: list[str], header_index: int, header: list[str], separator: str) -> Iterator[Row]:
     start = header_index + 1
     while start < len(lines):
-        end = _end_of_row(lines, start)
+        end = _end_of_row(lines, start, separator, len(header))
         text = " ".join(lines[start:end])
         cells = _cells(text, separator)
         is_comment = text.startswith(("#", "```")) and len(_without_empty_end(cells)) < len(_without_empty_end(header))
@@ -55,11 +55,12 @@ def _rows(lines: list[str], header_index: int, header: list[str], separator: str
         start = end
 
 
-def _end_of_row(lines: list[str], start: int) -> int:
-    """A quoted cell may run on to the next line. A stray quote must not swallow the rest of the file."""
-    is_open = lines[start].count('"') % 2 == 1
-    closes = is_open and start + 1 < len(lines) and lines[start + 1].count('"') % 2 == 1
-    return start + 2 if closes else start + 1
+def _end_of_row(lines: list[str], start: int, separator: str, columns: int) -> int:
+    """A quoted cell may run on to the next line. A stray quote must not swallow the next row."""
+    pair = lines[start : start + 2]
+    both_are_open = len(pair) == 2 and all(line.count('"') % 2 for line in pair)
+    is_one_row = both_are_open and any(line.count(separator) < columns - 1 for line in pair)
+    return start + 2 if is_one_row else start + 1
 
 
 def _cells(line: str, separator: str) -> list[str]:
