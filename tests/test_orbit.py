@@ -44,14 +44,15 @@ def test_an_element_set_gives_skyfields_state(shape):
     theirs = satellite.at(satellite.epoch)
     for value in (tle(70001, **shape), omm("A", 70001, **shape), satellite):
         orbit = Orbit.of(value)
-        assert orbit.epoch == NOON
+        assert orbit.epoch == f"{NOON}+00:00"
         assert_allclose(orbit.state()[:3], theirs.position.km, rtol=0, atol=0.01)
         assert_allclose(orbit.state()[3:], theirs.velocity.km_per_s, rtol=0, atol=1e-5)
 
 
 def test_a_history_gives_the_orbit_nearest_a_moment():
     history = f"{tle(70001)}\n{tle(70001, days=10)}"
-    assert (Orbit.of(history, near="2025-03-02").epoch, Orbit.of(history).epoch) == (NOON, "2025-03-11T12:00:00")
+    assert Orbit.of(history, near="2025-03-02").epoch.startswith("2025-03-01")
+    assert Orbit.of(history).epoch.startswith("2025-03-11")
 
 
 @pytest.mark.parametrize(

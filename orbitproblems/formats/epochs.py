@@ -53,8 +53,8 @@ def utc(epoch: object, name: str = "epoch") -> datetime:
 
 
 def iso(moment: datetime) -> str:
-    """The text in which problems and trajectories keep their epochs: UTC, with no zone."""
-    return moment.astimezone(UTC).replace(tzinfo=None).isoformat()
+    """The text in which problems and trajectories keep their epochs, such as 2030-01-31T12:00:00+00:00."""
+    return moment.astimezone(UTC).isoformat()
 
 
 def stamps(start: datetime, seconds: Array) -> NDArray[np.str_]:
@@ -63,7 +63,7 @@ def stamps(start: datetime, seconds: Array) -> NDArray[np.str_]:
         raise ValueError("The flight would end after the year 9999. Give an earlier --epoch.")
     if leap_seconds(start + timedelta(seconds=seconds[-1])) - leap_seconds(start) >= 1:
         warnings.warn("The flight spans a leap second, which its UTC times leave out.", stacklevel=2)
-    moments = np.datetime64(iso(start), "us") + np.round(seconds * 1e6).astype("timedelta64[us]")
+    moments = np.datetime64(start.replace(tzinfo=None), "us") + np.round(seconds * 1e6).astype("timedelta64[us]")
     return np.asarray(np.datetime_as_string(moments))
 
 
