@@ -85,7 +85,7 @@ class Lanes:
         self.log.clear()
         if self.has_events:
             # These never reach heyoka, whose event detection would print a warning for each.
-            hopeless = ~(np.abs(table[:, :_START]) < _HOPELESS).all(axis=1)
+            hopeless = ~np.asarray((np.abs(table[:, :_START]) < _HOPELESS).all(axis=1))
             if hopeless.any():
                 ends[hopeless], status[hopeless[:rows]] = np.nan, Status.NON_FINITE
         for first in range(0, rows, self.count) if self.has_events else self._fly_plainly(table, ends):

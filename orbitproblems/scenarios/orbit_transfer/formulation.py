@@ -3,13 +3,18 @@
 from abc import ABC, abstractmethod
 from collections.abc import Mapping
 from dataclasses import dataclass
+from typing import TYPE_CHECKING
 
 import numpy as np
 
 from orbitproblems.arrays import Array, Indices
+from orbitproblems.problem import OrbitProblem
 from orbitproblems.scenarios.orbit_transfer.mission import Mission
 from orbitproblems.search import Search
-from orbitproblems.trajectory import Trajectory
+from orbitproblems.trajectory import Trajectory, smooth_trajectory
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
 
 
 @dataclass(frozen=True, eq=False)
@@ -19,6 +24,7 @@ class Outcome:
     propellant_kg: Array
     total_time_h: Array
     excesses: Array  # (rows, constraints): positive where one is broken
+    misses: Array | None = None  # (rows, equalities), where there are any
 
 
 class Formulation(ABC):
@@ -29,6 +35,9 @@ class Formulation(ABC):
 
     bounds: Mapping[str, tuple[float, float]]
     constraint_names: tuple[str, ...]
+    equality_names: tuple[str, ...] = ()
+    front_size = OrbitProblem.front_size
+    description = "up to 20 finite burns"  # for a result's notes
 
     def __init__(self, mission: Mission, objectives: tuple[str, ...]) -> None:
         self.mission, self.objectives = mission, objectives
@@ -57,6 +66,13 @@ class Formulation(ABC):
 
     def corners(self, F: Array) -> Indices:
         return np.empty(0, dtype=np.intp)
+
+    def figures(self, x: Array) -> dict[str, "Figure"]:
+        from orbitproblems.plots.elements import elements
+        from orbitproblems.plots.flights import thrust_angles, transfer
+
+        flight = smooth_trajectory(self.trajectory, x)
+        return {"trajectory": transfer(flight), "elements": elements(flight), "steering": thrust_angles(flight)}
 
     def notes(self, table: Mapping[str, Array]) -> list[str]:
         """Those that hold for this formulation alone."""

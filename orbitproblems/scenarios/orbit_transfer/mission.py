@@ -130,6 +130,9 @@ class Mission:
     def least_mass(self) -> float | None:
         return None if self.dry_mass_kg is None else self.dry_mass_kg / self.mass_kg
 
+    def days(self, time: float) -> float:
+        return time * self.time_s / DAY_S
+
     def trajectory(self, arcs: list[Arc]) -> Trajectory:
         """Canonical arcs, whose `mass_kg` is a share of the initial mass, as a flight in km, s and kg."""
         state_unit = np.repeat([self.length_km, self.speed_km_s], 3)

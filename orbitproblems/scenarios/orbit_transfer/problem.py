@@ -16,13 +16,14 @@ from orbitproblems.scenarios.orbit_transfer.burns.formulation import Burns
 from orbitproblems.scenarios.orbit_transfer.formulation import Formulation
 from orbitproblems.scenarios.orbit_transfer.mission import Mission
 from orbitproblems.scenarios.orbit_transfer.notes import shared_notes
+from orbitproblems.scenarios.orbit_transfer.spiral.formulations import Costates, Spiral, suits_a_spiral
 from orbitproblems.search import Search
-from orbitproblems.trajectory import Trajectory, smooth_trajectory
+from orbitproblems.trajectory import Trajectory
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
-_FORMULATIONS: dict[str, type[Formulation]] = {"burns": Burns}
+_FORMULATIONS: dict[str, type[Formulation]] = {"burns": Burns, "spiral": Spiral, "costates": Costates}
 
 
 class OrbitTransfer(OrbitProblem):
@@ -38,13 +39,14 @@ class OrbitTransfer(OrbitProblem):
         initial: An `Orbit`, a mapping of its arguments, "GEO", a TLE or an OMM. Angles left out are free.
         final: The orbit to reach, given in the same ways.
         dry_mass_kg: The least final mass. With burns, by default what twice the impulsive ΔV leaves.
-        max_days: The longest flight. With burns, by default ten periods of the larger orbit.
+        max_days: The longest flight. By default ten periods of the larger orbit, or twice a spiral's least time.
         max_burn_s: The longest burn. The engine then also rests this long between burns.
         min_altitude_km: A floor for the whole flight. By default the surface.
         j2: Whether the body is oblate. The orbits are then osculating at the first and last instants.
-        eclipses: Whether the engine is off in the body's shadow.
+        eclipses: Whether the engine is off in the Earth's shadow. It needs an epoch.
         epoch: UTC when the clock starts. By default the initial orbit's, if it has one.
-        formulation: "burns" for up to 20 finite burns, or "auto".
+        formulation: "burns" for up to 20 finite burns, "spiral" for many revolutions, or "costates" for a spiral whose
+            end conditions are constraints. "auto" becomes "spiral" from 10 revolutions or with eclipses, else "burns".
     """
 
     offered_objectives = MappingProxyType({"fuel": "propellant_kg", "time": "total_time_h"})
@@ -95,8 +97,13 @@ class OrbitTransfer(OrbitProblem):
             epoch=self.epoch or self.initial.epoch,
         )
         chosen = self._chosen_objectives(objectives)
-        self._posed = _FORMULATIONS["burns" if formulation == "auto" else formulation](mission, chosen)
-        super().__init__(bounds=self._posed.bounds, objectives=chosen, inequalities=self._posed.constraint_names)
+        if self.formulation == "auto":
+            self.formulation = "spiral" if suits_a_spiral(mission) else "burns"
+        self._posed = posed = _FORMULATIONS[self.formulation](mission, chosen)
+        self.front_size = posed.front_size
+        super().__init__(
+            bounds=posed.bounds, objectives=chosen, inequalities=posed.constraint_names, equalities=posed.equality_names
+        )
 
     def _check_orbits(self) -> None:
         if self.initial.body != self.final.body:
@@ -119,7 +126,7 @@ class OrbitTransfer(OrbitProblem):
     def score(self, X: Array, gradients: bool) -> dict[str, Array]:
         outcome = self._posed.score(X)
         F = self.stack_objectives({"fuel": outcome.propellant_kg, "time": outcome.total_time_h})
-        return {"F": F, "G": outcome.excesses}
+        return {"F": F, "G": outcome.excesses} | ({} if outcome.misses is None else {"H": outcome.misses})
 
     def summaries(self, X: Array) -> Mapping[str, Array]:
         return self._posed.summaries(X)
@@ -132,14 +139,11 @@ class OrbitTransfer(OrbitProblem):
         return self._posed.trajectory(self.row(x), checks.integer("samples", samples, at_least=2))
 
     def figures(self, x: ArrayLike) -> dict[str, "Figure"]:
-        from orbitproblems.plots.elements import elements
-        from orbitproblems.plots.flights import thrust_angles, transfer
-
-        flight = smooth_trajectory(self.trajectory, self.row(x))
-        return {"trajectory": transfer(flight), "elements": elements(flight), "steering": thrust_angles(flight)}
+        return self._posed.figures(self.row(x))
 
     def notes(self, table: Mapping[str, Array]) -> list[str]:
-        return shared_notes(self._posed.mission, table) + self._posed.notes(table)
+        method = f'Solved with formulation="{self.formulation}": {self._posed.description}.'
+        return [method, *shared_notes(self._posed.mission, table), *self._posed.notes(table)]
 
     def first_guesses(self, count: int, rng: np.random.Generator) -> Array:
         return self._posed.first_guesses(count, rng)

@@ -1,0 +1,1 @@
+"""From a plan to an unaveraged flight that ends on the final orbit."""

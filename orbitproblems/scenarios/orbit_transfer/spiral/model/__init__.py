@@ -1,0 +1,1 @@
+"""The physics that plans and flights share."""

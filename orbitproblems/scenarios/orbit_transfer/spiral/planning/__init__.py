@@ -1,0 +1,1 @@
+"""Optimal plans for the orbit-averaged motion, by shooting on their costates."""

@@ -1,0 +1,130 @@
+"""All that is costly to find for one mission: its front of plans and their flights, each worked out once."""
+
+import math
+from dataclasses import dataclass
+from functools import cached_property, lru_cache
+
+import numpy as np
+
+from orbitproblems.arrays import Array
+from orbitproblems.scenarios.orbit_transfer.mission import Mission
+from orbitproblems.scenarios.orbit_transfer.spiral.flying.flight import Flight, fly_plans
+from orbitproblems.scenarios.orbit_transfer.spiral.model.ends import Route
+from orbitproblems.scenarios.orbit_transfer.spiral.model.equinoctial import TURN, Elements
+from orbitproblems.scenarios.orbit_transfer.spiral.planning.front import Front
+from orbitproblems.scenarios.orbit_transfer.spiral.planning.guesses import sketch
+from orbitproblems.scenarios.orbit_transfer.spiral.planning.ladder import slower
+from orbitproblems.scenarios.orbit_transfer.spiral.planning.planner import Planner, Solved
+from orbitproblems.scenarios.orbit_transfer.spiral.planning.plans import Column, durations
+from orbitproblems.scenarios.orbit_transfer.spiral.planning.quickest import quickest
+from orbitproblems.scenarios.orbit_transfer.spiral.planning.shooting import LEAST_TIME
+
+_SEED = 0  # The front belongs to the problem, so it must be the same in every process and for every solve.
+_DEFAULT_SPAN = 2.0  # the longest time over the least, without max_days
+_TRIES = 5  # of a plan whose flight breaks a limit
+_CAUTION = 1.25  # A plan backs off by this many times its flight's excess.
+_LEAST_LIFT = 1e-4  # of the periapsis, as a share
+_FLOOR_TOLERANCE = 1e-9  # as a share, for orbits that touch the floor
+_REMEMBERED_FLIGHTS = 500
+
+
+@dataclass(frozen=True, eq=False)
+class Flown:
+    """A flight that lands and keeps the floor and the time limit, with the plan that it follows."""
+
+    plan: Array
+    flight: Flight
+
+
+class Transfer:
+    def __init__(self, mission: Mission) -> None:
+        self.mission, self.route = mission, Route.of(mission)
+        self.sketches = sketch(self.route)
+        self._flown: dict[bytes, Flown | None] = {}
+
+    @cached_property
+    def planner(self) -> Planner:
+        return Planner.of(self.route, self.sketches)
+
+    @cached_property
+    def quickest(self) -> Solved:
+        """One plan, or none."""
+        return quickest(self.planner, self.sketches, np.random.default_rng(_SEED))
+
+    @cached_property
+    def front(self) -> Front:
+        """It is empty if no plan arrives in time."""
+        first = self.quickest[durations(self.quickest.plans) <= (self.mission.max_time or math.inf)]
+        if len(first) == 0:
+            return Front.of(self.planner, first)
+        rest = slower(self.planner, first, self.longest_time, np.random.default_rng(_SEED))
+        return Front.of(self.planner, first + rest)
+
+    @property
+    def longest_time(self) -> float:
+        return self.mission.max_time or _DEFAULT_SPAN * float(durations(self.quickest.plans)[0])
+
+    def fly(self, plans: Array) -> list[Flown | None]:
+        """None for a plan that cannot be landed within the limits."""
+        known, keys = dict(self._flown), [plan.tobytes() for plan in plans]
+        new = {key: plan for key, plan in zip(keys, plans, strict=True) if key not in known}
+        for key, flown in zip(new, self._fly_within_limits(np.array(list(new.values()))), strict=True):
+            known[key] = flown
+            if flown is not None:
+                known[flown.plan.tobytes()] = flown
+        self._flown = dict(list(known.items())[-_REMEMBERED_FLIGHTS:])
+        return [known[key] for key in keys]
+
+    def _fly_within_limits(self, plans: Array) -> list[Flown | None]:
+        """A flight that is late, or dips under the floor, is planned again with that margin."""
+        results: list[Flown | None] = [None] * len(plans)
+        rows = list(range(len(plans)))
+        for _ in range(_TRIES):
+            if not rows:
+                break
+            retries = {}
+            for row, plan, flight in zip(rows, plans, fly_plans(self.planner.shooting, plans), strict=True):
+                if flight is None:
+                    continue
+                if self._overrun(flight) == self._dip(flight) == 0:
+                    results[row] = Flown(plan, flight)
+                else:
+                    retries[row] = plan, flight
+            rows, plans = self._with_margins(retries)
+        return results
+
+    def _overrun(self, flight: Flight) -> float:
+        return max(flight.end.time - (self.mission.max_time or math.inf), 0.0)
+
+    def _dip(self, flight: Flight) -> float:
+        dip = math.log(self.mission.floor / flight.lowest_radius)
+        return dip if dip > _FLOOR_TOLERANCE else 0.0
+
+    def _with_margins(self, retries: dict[int, tuple[Array, Flight]]) -> tuple[list[int], Array]:
+        """The rows for which a more careful plan is found, and those plans."""
+        if not retries:
+            return [], np.empty(0)
+        plans, flights = np.array([plan for plan, _ in retries.values()]), [flight for _, flight in retries.values()]
+        dips = np.array([self._dip(flight) for flight in flights])
+        clearances = self.planner.shooting.clearances(self.planner.shooting.fly(plans))
+        margins = np.where(
+            (dips > 0) | (plans[:, Column.BARRIER] > 0), clearances + _CAUTION * dips + (dips > 0) * _LEAST_LIFT, 0.0
+        )
+        log_steps = np.log1p(-np.array([self._time_to_save(flight) for flight in flights]) / durations(plans))
+
+        solved, is_quickest = Solved(plans.copy(), np.full(len(plans), math.inf)), plans[:, Column.THRESHOLD] < 0
+        can_improve = is_quickest & (log_steps == 0)
+        solved[can_improve] = self.planner.settle(plans[can_improve], LEAST_TIME, margins[can_improve])
+        solved[~is_quickest] = self.planner.retimed(plans[~is_quickest], log_steps[~is_quickest], margins[~is_quickest])
+        is_found = solved.burnt < math.inf
+        return np.array(list(retries))[is_found].tolist(), solved.plans[is_found]
+
+    def _time_to_save(self, flight: Flight) -> float:
+        """Flights end at much the same place in a revolution, so to be any earlier they need a good part of one."""
+        period = TURN / float(Elements(*flight.end.elements).mean_motion())
+        return self._overrun(flight) and self._overrun(flight) + period / 2
+
+
+@lru_cache(maxsize=16)
+def transfer_for(mission: Mission) -> Transfer:
+    return Transfer(mission)
