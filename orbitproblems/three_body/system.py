@@ -98,7 +98,11 @@ def coast_arc(system: ThreeBodySystem, state: Array, start: float, duration: flo
 
 
 def rotating_trajectory(
-    system: ThreeBodySystem, initial_state: Array, arcs: list[Arc], impulses: list[tuple[float, Array]]
+    system: ThreeBodySystem,
+    initial_state: Array,
+    arcs: list[Arc],
+    impulses: list[tuple[float, Array]],
+    **end_orbits: Array,
 ) -> Trajectory:
     name = next((name for name, known in _NAMED.items() if known == system), "primary-secondary")
     radii_km = (system.primary_radius_km, system.secondary_radius_km)
@@ -111,6 +115,7 @@ def rotating_trajectory(
         time_unit_s=system.time_s,
         mu=system.mu,
         body_radii_km=dict(zip(name.split("-"), radii_km, strict=True)),
+        end_orbits=end_orbits,
     )
 
 

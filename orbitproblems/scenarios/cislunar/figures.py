@@ -11,10 +11,8 @@ from orbitproblems.plots.style import GUIDE, PALETTE, legend_below, panels, styl
 from orbitproblems.plots.three_body import draw_landmarks, draw_path
 from orbitproblems.scenarios.cislunar.problem import CislunarTransfer
 from orbitproblems.scenarios.cislunar.visibility import SUN_RATE
+from orbitproblems.three_body.earth_moon import MOON, ROTATING_STATES, from_the_earth
 from orbitproblems.three_body.system import EARTH_MOON
-
-_EARTH = np.array([-EARTH_MOON.mu, 0, 0, 0, 0, 0])
-_MOON = np.array([1 - EARTH_MOON.mu, 0, 0, 0, 0, 0])
 
 
 @styled
@@ -30,8 +28,8 @@ def cislunar(problem: CislunarTransfer, x: Array) -> Figure:
     draw_landmarks(rotating, EARTH_MOON)
     rotating.set_title("Rotating frame")
 
-    draw_path(inertial, trajectory, [_from_the_earth(arc.time, arc.state) for arc in trajectory.arcs])
-    moon = _from_the_earth(np.linspace(0, end, 300), _MOON)
+    draw_path(inertial, trajectory, [from_the_earth(arc.time, arc.state)[:, :2] for arc in trajectory.arcs])
+    moon = from_the_earth(np.linspace(0, end, 300), ROTATING_STATES[MOON])[:, :2]
     inertial.plot(*moon.T, color=GUIDE, linestyle=":", label="the Moon's path")
     inertial.add_artist(Circle((0, 0), EARTH_MOON.radii[0], color="0.25"))
     inertial.set(title="Inertial frame, centred on the Earth", xlabel="x (DU)", ylabel="y (DU)")
@@ -43,11 +41,6 @@ def cislunar(problem: CislunarTransfer, x: Array) -> Figure:
             _draw_cones(ax, earth_x, sun_deg, sun_deg + np.degrees(sun_rate * end), problem.exclusion_angle_deg)
     legend_below(figure, columns=5)
     return figure
-
-
-def _from_the_earth(times: Array, states: Array) -> Array:
-    """Inertial (x, y) of rotating states."""
-    return EARTH_MOON.to_inertial(times, states - _EARTH)[..., :2]
 
 
 def _draw_cones(ax: Any, earth_x: float, departure_deg: float, arrival_deg: float, half_deg: float) -> None:

@@ -10,11 +10,8 @@ from orbitproblems.dynamics import planar
 from orbitproblems.problem import UNFLYABLE
 from orbitproblems.scenarios.cislunar.route import Route, Transfers
 from orbitproblems.scenarios.cislunar.rows import RowCode
-from orbitproblems.three_body.system import EARTH_MOON, EARTH_MOON_KM, EARTH_MOON_S
-
-DAYS, SPEED_M_S = EARTH_MOON_S / 86400, 1000 * EARTH_MOON_KM / EARTH_MOON_S  # the canonical units
-EARTH_FLOOR_KM, MOON_FLOOR_KM = 200.0, 100.0  # the least altitudes
-OBJECTIVES = {"delta_v": "delta_v_m_s", "time": "time_of_flight_days"}
+from orbitproblems.three_body.earth_moon import DAYS, EARTH_FLOOR_KM, FLOOR_NAMES, MOON_FLOOR_KM, transfer_figures
+from orbitproblems.three_body.system import EARTH_MOON_KM
 
 
 @dataclass(frozen=True, eq=False)
@@ -26,7 +23,7 @@ class Mission:
 
     @property
     def limit_names(self) -> list[str]:
-        names = ["altitude over the Earth (km)", "altitude over the Moon (km)", "max_days"]
+        names = [*FLOOR_NAMES, "max_days"]
         return [*names, "max_visible_hours"] if self.code.has_sun else names
 
     def fly(self, X: Array) -> Transfers:
@@ -34,16 +31,9 @@ class Mission:
             return self.route.fly(self.code.plan(X), arc_range=self.code.arcs if self.code.is_dual_loop else None)
 
     def figures(self, X: Array, flown: Transfers) -> dict[str, Array]:
-        burns_m_s = [SPEED_M_S * planar.length(burn) for burn in flown.burns]
-        over_earth_km, over_moon_km = (flown.least_distances - EARTH_MOON.radii).T * EARTH_MOON_KM
-        figures = {
-            "delta_v_m_s": np.sum(burns_m_s, axis=0),
-            "time_of_flight_days": DAYS * np.sum(flown.durations, axis=0),
-            **{f"burn{i}_m_s": burn for i, burn in enumerate(burns_m_s, start=1)},
-            "min_earth_altitude_km": over_earth_km,
-            "min_moon_altitude_km": over_moon_km,
-            "arrival_error_km": np.where(flown.flew, planar.length(flown.miss) * EARTH_MOON_KM, UNFLYABLE),
-        }
+        burns = [planar.length(burn) for burn in flown.burns]
+        figures = transfer_figures(burns, DAYS * np.sum(flown.durations, axis=0), flown.least_distances)
+        figures["arrival_error_km"] = np.where(flown.flew, planar.length(flown.miss) * EARTH_MOON_KM, UNFLYABLE)
         if self.code.has_sun:
             figures["visible_hours"] = 24 * DAYS * flown.visible_time
             figures["sun_angle_deg"] = 360 * self.code.columns(X)["sun_phase"] % 360

@@ -12,12 +12,13 @@ from orbitproblems import checks
 from orbitproblems.arrays import Array
 from orbitproblems.problem import UNFLYABLE, OrbitProblem, SmoothForm
 from orbitproblems.scenarios.cislunar.guesses import Scout
-from orbitproblems.scenarios.cislunar.mission import DAYS, EARTH_FLOOR_KM, OBJECTIVES, SPEED_M_S, Mission
+from orbitproblems.scenarios.cislunar.mission import Mission
 from orbitproblems.scenarios.cislunar.route import Route
 from orbitproblems.scenarios.cislunar.rows import RowCode
 from orbitproblems.scenarios.cislunar.shooting import ARRIVAL_TOLERANCE, CircularOrbit, KickedOrbit
 from orbitproblems.scenarios.cislunar.tracker import Tracker
 from orbitproblems.scenarios.cislunar.visibility import Sensor
+from orbitproblems.three_body.earth_moon import DAYS, EARTH_FLOOR_KM, OBJECTIVES, SPEED_M_S, check_system
 from orbitproblems.three_body.periodic import PeriodicOrbit, periodic_orbit
 from orbitproblems.three_body.system import EARTH_MOON, EARTH_MOON_KM, coast_arc, rotating_trajectory
 from orbitproblems.trajectory import Trajectory
@@ -126,8 +127,7 @@ class CislunarTransfer(OrbitProblem):
             orbit = periodic_orbit(f"{point}-lyapunov", self.jacobi)
         if orbit.state[[2, 5]].any():
             raise ValueError(f"{name} must be a planar orbit, such as a Lyapunov orbit, a DRO or a DPO.")
-        if orbit.system.mu != EARTH_MOON.mu:
-            raise ValueError(f'{name} has mu = {orbit.system.mu}. Find it again with system="earth-moon".')
+        check_system(name, orbit)
         return KickedOrbit(EARTH_MOON.mu, orbit.state, orbit.period, orbit.monodromy, sense)
 
     def score(self, X: Array, gradients: bool) -> dict[str, Array]:
@@ -173,7 +173,8 @@ class CislunarTransfer(OrbitProblem):
             for start, time, duration in zip(flown.starts, times, flown.durations, strict=False)
         ]
         impulses = [(time, np.append(burn[0], 0)) for time, burn in zip(times, flown.burns, strict=True)]
-        return rotating_trajectory(EARTH_MOON, _spatial(flown.origin[0]), arcs, impulses)
+        origin, target = (np.insert(points, 2, 0, axis=1) for points in self.end_orbits)
+        return rotating_trajectory(EARTH_MOON, _spatial(flown.origin[0]), arcs, impulses, origin=origin, target=target)
 
     def figures(self, x: ArrayLike) -> dict[str, "Figure"]:
         from orbitproblems.scenarios.cislunar.figures import cislunar

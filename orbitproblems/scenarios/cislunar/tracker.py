@@ -7,9 +7,10 @@ import numpy as np
 from orbitproblems.arrays import Array
 from orbitproblems.dynamics import planar
 from orbitproblems.problem import UNFLYABLE, OrbitProblem
-from orbitproblems.scenarios.cislunar.mission import OBJECTIVES, SPEED_M_S, Mission
+from orbitproblems.scenarios.cislunar.mission import Mission
 from orbitproblems.scenarios.cislunar.rows import BURN_COLUMNS
 from orbitproblems.scenarios.cislunar.shooting import ARRIVAL_TOLERANCE
+from orbitproblems.three_body.earth_moon import OBJECTIVES, SPEED_M_S
 from orbitproblems.three_body.system import EARTH_MOON_KM
 
 _ROUNDING_M_S = 0.01  # Burns often vanish at an optimum, so the corner of their size is rounded off.

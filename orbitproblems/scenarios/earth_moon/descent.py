@@ -63,9 +63,14 @@ class Points(_ByRow):
     d_excess: Array
 
     @property
+    def gap(self) -> Array:
+        gap: Array = np.sqrt((self.gaps**2).sum(axis=1))
+        return gap
+
+    @property
     def error(self) -> Array:
         """The norm of all that is broken. It is infinite for a row that could not be flown."""
-        squared = (self.gaps**2).sum(axis=1) + (np.maximum(self.excess, 0) ** 2).sum(axis=1)
+        squared = self.gap**2 + (np.maximum(self.excess, 0) ** 2).sum(axis=1)
         return np.where(np.isfinite(squared), np.sqrt(squared), np.inf)
 
     @property

@@ -11,7 +11,7 @@ from orbitproblems.elements import OrbitalElements
 from orbitproblems.orbit import Orbit
 from orbitproblems.scenarios.earth_moon.route import Route
 from orbitproblems.scenarios.earth_moon.stations import MOST_EXCESS_SPEED, Anchor, Conic, End, Periodic
-from orbitproblems.three_body.earth_moon import DAYS, LEAST_ALTITUDES_KM, SPEED_M_S
+from orbitproblems.three_body.earth_moon import DAYS, EARTH_FLOOR_KM, MOON_FLOOR_KM, SPEED_M_S, check_system
 from orbitproblems.three_body.periodic import PeriodicOrbit, periodic_orbit
 from orbitproblems.three_body.system import EARTH_MOON, EARTH_MOON_KM
 
@@ -24,8 +24,7 @@ _QUICKEST_DAYS, _QUICKEST_DAYS_WITH_THE_EARTH = 0.2, 1.5  # where fronts start
 def orbit_of(name: str, value: object) -> Orbit | PeriodicOrbit:
     """The orbit that the argument `name` stands for."""
     if isinstance(value, PeriodicOrbit):
-        if value.system.mu != EARTH_MOON.mu:
-            raise ValueError(f'{name} has mu = {value.system.mu}. Find it again with system="earth-moon".')
+        check_system(name, value)
         return value
     if isinstance(value, str) and value.strip().isalnum():
         return _named(name, value.strip().upper())
@@ -66,9 +65,16 @@ def _gateway() -> PeriodicOrbit:
     return periodic_orbit("L2-halo-south", period=2 / 9 * _SYNODIC_MONTH_DAYS / DAYS)
 
 
-@lru_cache(maxsize=32)
-def _end(orbit: Orbit | PeriodicOrbit) -> End:
-    return Conic(orbit) if isinstance(orbit, Orbit) else Periodic(orbit)
+_periodic = lru_cache(maxsize=32)(Periodic)  # Each keeps the table of its states.
+
+
+def _end(orbit: Orbit | PeriodicOrbit, other: Orbit | PeriodicOrbit) -> End:
+    if isinstance(orbit, PeriodicOrbit):
+        return _periodic(orbit)
+    if isinstance(other, Orbit):
+        return Conic(orbit)
+    _, farthest = _periodic(other).distances
+    return Conic(orbit, reach=farthest[Conic(orbit).body])
 
 
 def route_between(
@@ -78,7 +84,7 @@ def route_between(
         raise ValueError(f"origin and target both orbit the {origin.body.title()}. Use OrbitTransfer for that.")
     if origin == target:
         raise ValueError("origin and target are the same orbit. Change one of them.")
-    ends = _end(origin), _end(target)
+    ends = _end(origin, target), _end(target, origin)
     if max_days < (least_days := _least_days(*ends)):
         raise ValueError(
             f"max_days = {max_days:g} is too short. Even at an excess speed of "
@@ -98,7 +104,7 @@ def _least_days(origin: End, target: End) -> float:
 
 def floors_of(route: Route) -> Array:
     """The least distances from the Earth's centre and the Moon's: lowered for an end that itself passes lower."""
-    usual = EARTH_MOON.radii + LEAST_ALTITUDES_KM / EARTH_MOON_KM
+    usual = EARTH_MOON.radii + np.array([EARTH_FLOOR_KM, MOON_FLOOR_KM]) / EARTH_MOON_KM
     lowest = np.minimum(route.origin.distances[0], route.target.distances[0])
     if (lowest < EARTH_MOON.radii + _BELOW_PERIAPSIS_KM / EARTH_MOON_KM).any():
         raise ValueError(

@@ -13,17 +13,18 @@ from orbitproblems.trajectory import Trajectory
 
 _SCALE = EARTH_MOON_KM / 1000  # The axes are in thousands of km.
 _CLOSE_UP = 0.25  # how far from the Moon the close view reaches, at most
-_END_STYLES = {"origin": PALETTE[2], "target": PALETTE[4]}
+_NEAR_THE_EARTH = 0.8  # A view that reaches so far from the Moon shows the Earth too.
+_END_COLOURS = {"origin": PALETTE[2], "target": PALETTE[4]}
 _BODIES = {EARTH: ("Earth", PALETTE[9]), MOON: ("Moon", "0.35")}
 _IN_3D: dict[str, Any] = {"subplot_kw": {"projection": "3d", "computed_zorder": False}}
 
 
 @styled
-def rotating(trajectory: Trajectory, outlines: list[Array]) -> Figure:
-    """The whole flight, and beside it the part near the Moon if that is much less. `outlines` are the ends' states."""
-    moon = ROTATING_STATES[MOON]
-    legs = [(arc.state - moon)[:, :3] for arc in trajectory.arcs]
-    ends = [(outline - moon)[:, :3] for outline in outlines]
+def rotating(trajectory: Trajectory) -> Figure:
+    """The whole flight, and beside it the part near the Moon if that is much less."""
+    earth, moon = ROTATING_STATES[:, :3]
+    legs = [arc.state[:, :3] - moon for arc in trajectory.arcs]
+    ends = [trajectory.end_orbits[name] - moon for name in _END_COLOURS]
     extent = np.linalg.norm(np.vstack([*legs, *ends]), axis=1).max()
     views = {"Rotating frame, centred on the Moon": np.inf}
     if extent > 2 * _CLOSE_UP:
@@ -31,25 +32,27 @@ def rotating(trajectory: Trajectory, outlines: list[Array]) -> Figure:
         views["Near the Moon"] = min(max(1.2 * lunar_extent, 6 * EARTH_MOON.radii[MOON]), _CLOSE_UP)
     figure, axes = panels(1, len(views), (2 + 5 * len(views), 6), **_IN_3D)
     for ax, (title, reach) in zip(axes, views.items(), strict=True):
-        for end, (name, colour) in zip(ends, _END_STYLES.items(), strict=True):
+        for end, (name, colour) in zip(ends, _END_COLOURS.items(), strict=True):
             _draw_line(ax, end, reach, color=colour, linestyle="--", linewidth=1, label=name)
         _draw_flight(ax, trajectory, legs, reach)
         _draw_body(ax, MOON, np.zeros(3))
-        if min(reach, extent) > 0.8:
-            _draw_body(ax, EARTH, (ROTATING_STATES[EARTH] - moon)[:3])
+        if np.isinf(reach) and extent > _NEAR_THE_EARTH:
+            _draw_body(ax, EARTH, earth - moon)
         _finish(ax, title)
     legend_below(figure, columns=4)
     return figure
 
 
 @styled
-def inertial(trajectory: Trajectory, earth_orbits: dict[str, Array]) -> Figure:
-    """Centred on the Earth. `earth_orbits` holds the outline of the "origin" or the "target" if that orbits it."""
+def inertial(trajectory: Trajectory, earth_orbits: list[str]) -> Figure:
+    """Centred on the Earth, with the outline of the "origin" or the "target" if it is among `earth_orbits`."""
     figure, (ax,) = panels(size=(7.5, 6.5), **_IN_3D)
     arrival = trajectory.arcs[-1].time[-1]
-    for name, outline in earth_orbits.items():
-        points = from_the_earth(np.full(len(outline), arrival if name == "target" else 0), outline)
-        _draw_line(ax, points, color=_END_STYLES[name], linestyle="--", linewidth=1, label=name)
+    for (name, colour), time in zip(_END_COLOURS.items(), (0.0, arrival), strict=True):
+        if name in earth_orbits:
+            at_rest = np.pad(trajectory.end_orbits[name], [(0, 0), (0, 3)])
+            points = from_the_earth(np.full(len(at_rest), time), at_rest)
+            _draw_line(ax, points, color=colour, linestyle="--", linewidth=1, label=name)
     moon = from_the_earth(np.linspace(0, arrival, 200), ROTATING_STATES[MOON])
     _draw_line(ax, moon, color=GUIDE, linestyle=":", label="the Moon's path")
     _draw_flight(ax, trajectory, [from_the_earth(arc.time, arc.state) for arc in trajectory.arcs])
@@ -90,10 +93,9 @@ def _finish(ax: Any, title: str) -> None:
     limits = np.array([ax.get_xlim(), ax.get_ylim(), ax.get_zlim()])
     widths = np.ptp(limits, axis=1)
     widths = np.maximum(widths, 0.5 * widths.max())
-    for axis, middle, width in zip("xyz", limits.mean(axis=1), widths, strict=True):
-        ax.set(**{f"{axis}lim": (middle - width / 2, middle + width / 2)})
-        getattr(ax, f"{axis}axis").set_label_text(f"{axis} (1000 km)")
-        getattr(ax, f"{axis}axis").labelpad = 12
+    x, y, z = limits.mean(axis=1, keepdims=True) + np.outer(widths, [-0.5, 0.5])
+    ax.set(xlim=x, ylim=y, zlim=z, xlabel="x (1000 km)", ylabel="y (1000 km)", zlabel="z (1000 km)")
+    ax.xaxis.labelpad = ax.yaxis.labelpad = ax.zaxis.labelpad = 12
     ax.set_box_aspect(widths, zoom=0.88)
     ax.locator_params(nbins=4)
     ax.view_init(elev=22, azim=-58)

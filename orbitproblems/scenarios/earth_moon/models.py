@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import cache
 from typing import Protocol
 
 import heyoka as hy
@@ -18,6 +19,7 @@ from orbitproblems.three_body.system import EARTH_MOON
 Rates = Sequence[tuple[Expression, Expression]]
 
 Z_CROSS = np.array([[0.0, -1, 0], [1, 0, 0], [0, 0, 0]])  # Times a vector v, this gives ẑ × v.
+_MOST_STEPS = 300  # Half a leg takes about 50. One that circles a body for days is given up.
 
 
 @dataclass(frozen=True, eq=False)
@@ -67,11 +69,16 @@ def _equations() -> Equations:
     return Equations(with_transition(cr3bp.rates(planar=False)), marks=cr3bp.closest_approaches(planar=False))
 
 
+@cache
+def _propagator(tolerance: float) -> Propagator:
+    return Propagator(_equations, tolerance=tolerance, max_steps=_MOST_STEPS, compact=True, fast_math=True)
+
+
+@dataclass(frozen=True)
 class ThreeBodyModel:
     """Flight in the barycentric rotating frame."""
 
-    def __init__(self, tolerance: float) -> None:
-        self._propagator = Propagator(_equations, tolerance=tolerance, max_steps=300, compact=True, fast_math=True)
+    tolerance: float
 
     def place(self, anchor: Anchor, times: Array, sites: Array) -> Placement:
         matrix = np.eye(9)
@@ -88,7 +95,7 @@ class ThreeBodyModel:
         return cr3bp.derivative(states, EARTH_MOON.mu)
 
     def fly(self, states: Array, starts: Array, ends: Array) -> Flight:
-        return self._propagator.fly(states, ends - starts, [EARTH_MOON.mu], starts)
+        return _propagator(self.tolerance).fly(states, ends - starts, [EARTH_MOON.mu], starts)
 
     def coast(self, states: Array, starts: Array, ends: Array) -> Array:
         flight = cr3bp.TO_IMPACT.fly(states, ends - starts, [EARTH_MOON.mu, *EARTH_MOON.radii / 2])

@@ -12,8 +12,10 @@ from orbitproblems.formats.epochs import utc
 from orbitproblems.orbit import Orbit
 from orbitproblems.problem import UNFLYABLE, OrbitProblem
 from orbitproblems.scenarios.earth_moon.dated import at_date
+from orbitproblems.scenarios.earth_moon.descent import Points
 from orbitproblems.scenarios.earth_moon.ends import floors_of, orbit_of, route_between
 from orbitproblems.scenarios.earth_moon.flights import Flights
+from orbitproblems.scenarios.earth_moon.guesses import Scout
 from orbitproblems.scenarios.earth_moon.models import EXACT
 from orbitproblems.scenarios.earth_moon.search import FrontSearch
 from orbitproblems.scenarios.earth_moon.shooting import Shooting
@@ -27,17 +29,17 @@ from orbitproblems.scenarios.earth_moon.transfers import (
     without_null_burns,
 )
 from orbitproblems.search import Search
-from orbitproblems.three_body.earth_moon import EARTH, MOON, OBJECTIVES, SPEED_M_S, altitudes_km
+from orbitproblems.three_body.earth_moon import FLOOR_NAMES, OBJECTIVES, transfer_figures
 from orbitproblems.three_body.periodic import PeriodicOrbit
-from orbitproblems.three_body.system import EARTH_MOON, rotating_trajectory
+from orbitproblems.three_body.system import EARTH_MOON, EARTH_MOON_KM, rotating_trajectory
 from orbitproblems.trajectory import Trajectory
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
-_POLISHING_STEPS = 100
+_POLISHING_STEPS, _FEW_ARCS = 100, 400
 _RELIABLE_DAYS = 12.0  # Up to here, searches from different seeds agree.
-_STILL_FALLING = 0.02  # of the ΔV, in the last tenth of max_days
+_LAST_SHARE, _STILL_FALLING = 0.1, 0.02  # of max_days, and of the ΔV that this last part of it saves
 
 
 class EarthMoonTransfer(OrbitProblem):
@@ -80,41 +82,29 @@ class EarthMoonTransfer(OrbitProblem):
         super().__init__(
             bounds={variable.name: (variable.low, variable.high) for variable in route.variables},
             objectives=objectives,
-            inequalities=["arrival (max_days may be too short)", "altitude over the Earth (km)", "altitude over the Moon (km)"],
+            inequalities=["arrival (max_days may be too short)", *FLOOR_NAMES],
         )
 
     def score(self, X: Array, gradients: bool) -> dict[str, Array]:
-        shooting = self._shooting
-        points = corrected(shooting, X)
-        gap = np.sqrt((points.gaps**2).sum(axis=1, keepdims=True))
-        too_low_km = altitudes_km(shooting.floors) - altitudes_km(shooting.least_distances(points))
-        costs = self._costs(points.X)
-        F = self.stack_objectives({name: costs[key] for name, key in OBJECTIVES.items()})
+        points = corrected(self._shooting, X)
+        figures, gap = self._figures(points), points.gap[:, None]
+        F = self.stack_objectives({name: figures[key] for name, key in OBJECTIVES.items()})
+        too_low_km = EARTH_MOON_KM * (self._shooting.floors - self._shooting.least_distances(points))
         return {
             "F": np.where(gap <= CLOSED, F, UNFLYABLE * (1 + np.tanh(gap))),
             "G": np.hstack([gap - CLOSED, np.where(gap <= CLOSED, too_low_km, 0)]),
         }
 
-    def _costs(self, X: Array) -> dict[str, Array]:
+    def _figures(self, points: Points) -> dict[str, Array]:
         route = self._shooting.route
-        burns_m_s = SPEED_M_S * route.burns(X)
-        return {
-            "delta_v_m_s": burns_m_s.sum(axis=1),
-            "time_of_flight_days": X[:, route.days_column],
-            **{f"burn{number}_m_s": burn for number, burn in enumerate(burns_m_s.T, start=1)},
-        }
+        burns, days = list(route.burns(points.X).T), points.X[:, route.days_column]
+        return transfer_figures(burns, days, self._shooting.least_distances(points))
 
     def summaries(self, X: Array) -> Mapping[str, Array]:
-        shooting, route = self._shooting, self._shooting.route
-        points = corrected(shooting, np.asarray(X, dtype=float))
+        points = corrected(self._shooting, np.asarray(X, dtype=float))
         with np.errstate(all="ignore"):
-            altitudes = altitudes_km(shooting.least_distances(points))
-            figures = self._costs(points.X) | {
-                "min_earth_altitude_km": altitudes[:, EARTH],
-                "min_moon_altitude_km": altitudes[:, MOON],
-                "arrival_error_km": Flights.of(shooting, points.X).miss_km,
-            }
-        for name, end, columns in route.ends:
+            figures = self._figures(points) | {"arrival_error_km": Flights.of(self._shooting, points.X).miss_km}
+        for name, end, columns in self._shooting.route.ends:
             figures |= {f"{name}_{key}": value for key, value in end.choices(points.X[:, columns]).items()}
         return {key: np.where(np.isfinite(values), values, UNFLYABLE) for key, values in figures.items()}
 
@@ -127,7 +117,8 @@ class EarthMoonTransfer(OrbitProblem):
         shooting, row = self._closed(x)
         flights = Flights.of(shooting, row[None])
         arcs = flights.arcs(0, checks.integer("samples", samples, at_least=2))
-        return rotating_trajectory(EARTH_MOON, flights.initial_states[0], arcs, flights.burns(0))
+        outlines = {name: end.outline(row[columns]) for name, end, columns in shooting.route.ends}
+        return rotating_trajectory(EARTH_MOON, flights.initial_states[0], arcs, flights.burns(0), **outlines)
 
     def in_ephemeris(self, x: ArrayLike, epoch: object) -> Trajectory:
         """The transfer optimised again under the real Moon, the Sun and J2: Earth-centred, EME2000, km and s.
@@ -139,23 +130,23 @@ class EarthMoonTransfer(OrbitProblem):
 
     def _closed(self, x: ArrayLike) -> tuple[Shooting, Array]:
         """A corrected row without its null burns, and the route that it is then a row of."""
-        points = corrected(self._shooting, self.row(x)[None])
-        if not np.linalg.norm(points.gaps) <= CLOSED:
+        route, points = self._shooting.route, corrected(self._shooting, self.row(x)[None])
+        if not points.gap[0] <= CLOSED:
             raise ValueError("This row does not reach the target. Take a feasible row, as from solve().")
-        transfer = without_null_burns(self._shooting, Transfer.of(self._shooting, points.X[0]), null=0)
+        transfer = without_null_burns(route, Transfer.of(route, points.X[0]), null=0)
         return self._shooting.with_impulses(transfer.impulses), transfer.x
 
     def figures(self, x: ArrayLike) -> dict[str, "Figure"]:
         from orbitproblems.scenarios.earth_moon.figures import inertial, rotating
 
-        shooting, row = self._closed(x)
-        route, trajectory = shooting.route, self.trajectory(x, 600)
-        outlines = {name: end.outline(row[columns]) for name, end, columns in route.ends}
-        earth_orbits = {name: outlines[name] for name, end, _ in route.ends if end.anchor == Anchor.EARTH}
-        return {
-            "trajectory": rotating(trajectory, [*outlines.values()]),
-            "inertial": inertial(trajectory, earth_orbits),
-        }
+        trajectory = self.trajectory(x, 600)
+        earth_orbits = [name for name, end, _ in self._shooting.route.ends if end.anchor == Anchor.EARTH]
+        return {"trajectory": rotating(trajectory), "inertial": inertial(trajectory, earth_orbits)}
+
+    def first_guesses(self, count: int, rng: np.random.Generator) -> Array:
+        limits = rng.uniform(*self._shooting.route.days_range, count).tolist()
+        starts = Scout(self._shooting, _FEW_ARCS, rng).guesses(limits, 1)
+        return rng.permutation(as_rows(self._shooting, [guess for guess, _ in starts]))[:count]
 
     def search(self, run: Search, arcs: int = 4000, guesses: int = 4) -> None:  # type: ignore[override]
         """`arcs` are flown in each fan, and `guesses` of each kind are descended from at each time limit."""
@@ -166,13 +157,13 @@ class EarthMoonTransfer(OrbitProblem):
             search.fill()
 
     def refine(self, X: Array) -> Array:
-        """A descent from each row in its own time, and from the cheapest with all the time allowed."""
-        shooting = self._shooting
-        points = corrected(shooting, X)
-        order = np.lexsort((points.cost, points.error > CLOSED))
-        transfers = [without_null_burns(shooting, Transfer.of(shooting, x)) for x in points.X[order]]
-        starts = [(t, t.days if "time" in self.objectives else self.max_days) for t in transfers]
-        return as_rows(shooting, improved(shooting, [(transfers[0], self.max_days), *starts], _POLISHING_STEPS))
+        """A descent from each row in its own time, and from the cheapest in all the time allowed."""
+        route, points = self._shooting.route, corrected(self._shooting, X)
+        cheapest_first = points.X[np.lexsort((points.cost, points.error > CLOSED))]
+        transfers = [without_null_burns(route, Transfer.of(route, x)) for x in cheapest_first]
+        starts = [(transfer, transfer.days if "time" in self.objectives else self.max_days) for transfer in transfers]
+        starts.append((transfers[0], self.max_days))
+        return as_rows(self._shooting, improved(self._shooting, starts, _POLISHING_STEPS))
 
     def finish(self, X: Array) -> Array:
         rows = self._shooting.route.wrapped(corrected(self._shooting, X).X)
@@ -186,5 +177,17 @@ class EarthMoonTransfer(OrbitProblem):
                 "Inclinations are to the Moon's orbital plane, not to an equator, and nodes are counted from the "
                 "Earth-to-Moon direction. in_ephemeris, or an export with an epoch, puts an Earth orbit's inclination "
                 "on the equator, which can change the ΔV."
+            )
+        days, costs = table["time_of_flight_days"], table["delta_v_m_s"]
+        if self.max_days > _RELIABLE_DAYS and "delta_v" in self.objectives:
+            notes.append(
+                f"Flights of over {_RELIABLE_DAYS:g} days have many families, where seeds differ by up to 20% in ΔV. "
+                "Each point can be flown, but cheaper ones may exist: try other seeds, or more guesses (such as 12)."
+            )
+        earlier = costs[days <= (1 - _LAST_SHARE) * self.max_days]
+        if len(earlier) and earlier.min() > (1 + _STILL_FALLING) * costs.min():
+            notes.append(
+                f"max_days cuts the front short: the last {_LAST_SHARE:.0%} of the time saves "
+                f"{earlier.min() - costs.min():.0f} m/s, so a longer flight would be cheaper still."
             )
         return notes

@@ -9,7 +9,7 @@ from orbitproblems.scenarios.earth_moon.guesses import Scout
 from orbitproblems.scenarios.earth_moon.shooting import Shooting
 from orbitproblems.scenarios.earth_moon.transfers import Transfer, as_rows, improved, with_null_burn
 from orbitproblems.search import Search
-from orbitproblems.three_body.earth_moon import MOON, SPEED_M_S
+from orbitproblems.three_body.earth_moon import SPEED_M_S
 
 Start = tuple[Transfer, float]  # and the limit in days under which to descend from it
 
@@ -36,18 +36,11 @@ class FrontSearch:
     def explore(self, arcs: int, guesses: int) -> None:
         """Descend from `guesses` of each kind on each rung."""
         self._run.announce("flying fans of arcs")
-        scout = Scout(self._shooting.route, self._shooting.floors[MOON], arcs, self._run.rng)
-        ranked = [
-            (rank, Transfer.of(self._shooting.with_impulses(kind.impulses), x), limit)
-            for limit in reversed(self._rungs)
-            for kind in scout.guesses(limit, guesses)
-            for rank, x in enumerate(kind.X)
-        ]
-        ranked.sort(key=lambda entry: entry[0])  # A small budget takes the first of each.
+        starts = Scout(self._shooting, arcs, self._run.rng).guesses(self._rungs[::-1], guesses)
         self._run.announce("descending from first guesses")
-        self._descend([(guess, limit) for _, guess, limit in ranked])
-        if ranked and not self._found:  # A scored row lets the solver say which constraint stands in the way.
-            self._run.score(as_rows(self._shooting, [ranked[0][1]]))
+        self._descend(starts)
+        if not self._found:  # A scored row lets the solver say which constraint stands in the way.
+            self._run.score(as_rows(self._shooting, [guess for guess, _ in starts[:1]]))
 
     def spread(self) -> None:
         """Carry each rung's leaders to its neighbours, until none is new."""

@@ -30,8 +30,8 @@ MOST_EXCESS_SPEED = 3.0  # of a departure from a conic
 MOST_KICK = 2.0  # along each axis, away from a conic
 _MOST_SIDE_KICK = 1.0  # across a conic's track
 _MOST_SCALED_SPEED, _FARTHEST = 6.0, 4.0  # of a waypoint
-_HIGH_ORBIT, _LEAST_APOGEE = 0.3, 0.5  # about the Earth
-_PHASE_NODES, _OUTLINE_POINTS = 4000, 400
+_LEAST_APOAPSIS = {EARTH: 0.5, MOON: 0.03}  # of a departure from a low circle
+_PHASE_NODES, _OUTLINE_POINTS = 4000, 200
 
 
 class Anchor(Enum):
@@ -74,6 +74,7 @@ class Conic:
     """An `Orbit` about the Earth or the Moon. Its variables are its free angles, and a kick."""
 
     orbit: Orbit
+    reach: float = math.inf  # how far from its body the transfer's other end goes
 
     @property
     def body(self) -> int:
@@ -103,6 +104,11 @@ class Conic:
         return [name for name in free if name not in redundant]
 
     @property
+    def is_pinned(self) -> bool:
+        """Whether any angle but the inclination is given."""
+        return any(getattr(self.orbit, name) is not None for name in ANGLES if name != "inclination_deg")
+
+    @property
     def variables(self) -> list[Variable]:
         angles = [
             Variable("inclination", 0, math.pi) if name == "inclination_deg" else _angle(name.removesuffix("_deg"))
@@ -112,26 +118,29 @@ class Conic:
         return [*angles, outward, Variable("kick_along", *self._along_track_range()), normal]
 
     def _along_track_range(self) -> tuple[float, float]:
-        """From the least that is of use, to that which gives the greatest excess speed from periapsis."""
+        """From the least kick that is of use, to that which gives the greatest excess speed from periapsis."""
         mass, (nearest, farthest) = MASSES[self.body], self.distances[:, self.body]
-        fastest = math.sqrt(mass * (1 + self.orbit.eccentricity) / nearest)
-        most = math.sqrt(MOST_EXCESS_SPEED**2 + 2 * mass / nearest) - fastest
-        if self.body == MOON or farthest > _HIGH_ORBIT:
+
+        def kick_to(c3: float) -> float:
+            return math.sqrt(c3 + 2 * mass / nearest) - math.sqrt(mass * (1 + self.orbit.eccentricity) / nearest)
+
+        most, least_apoapsis = kick_to(MOST_EXCESS_SPEED**2), min(self.reach / 2, _LEAST_APOAPSIS[self.body])
+        if farthest > least_apoapsis / 2:
             return -_MOST_SIDE_KICK, most
         if self.orbit.eccentricity > 0:
             return 0.0, most
-        # A lesser kick would leave the spacecraft circling the Earth, which is slow to fly and leads nowhere.
-        return math.sqrt(2 * mass / nearest - 2 * mass / (nearest + _LEAST_APOGEE)) - fastest, most
+        # A lesser kick would leave the spacecraft circling the body, which is slow to fly and leads nowhere.
+        return kick_to(-2 * mass / (nearest + least_apoapsis)), most
 
     def sites(self, X: Array) -> tuple[Array, Array]:
         sites, jacobian = _ON_CONIC.with_jacobian(self._inputs(X))
         return sites, jacobian[:, :, self._free_inputs]
 
     def outline(self, x: Array) -> Array:
-        """Rotating states around the orbit as it lies at its burn, for drawing. Only their positions count."""
+        """Positions around the orbit as it lies at its burn, in the rotating frame."""
         inputs = self._inputs(np.tile(x, (_OUTLINE_POINTS, 1)))
         inputs[:, ANGLES.index("true_anomaly_deg")] = np.linspace(0, 2 * np.pi, _OUTLINE_POINTS)
-        outline: Array = _ON_CONIC.with_jacobian(inputs)[0][:, STATE] + ROTATING_STATES[self.body]
+        outline: Array = _ON_CONIC.with_jacobian(inputs)[0][:, POSITION] + ROTATING_STATES[self.body, POSITION]
         return outline
 
     @property
@@ -197,9 +206,9 @@ class Periodic:
         return np.hstack([self._state_of_phase(phase), kick]), jacobian
 
     def outline(self, x: Array) -> Array:
-        """Rotating states around the orbit, for drawing."""
-        outline: Array = self._state_of_phase(np.linspace(0, 2 * np.pi, _OUTLINE_POINTS)) + ROTATING_STATES[MOON]
-        return outline
+        """Positions around the orbit, in the rotating frame."""
+        states: Array = self._state_of_phase(np.linspace(0, 2 * np.pi, _OUTLINE_POINTS)) + ROTATING_STATES[MOON]
+        return states[:, POSITION]
 
     def choices(self, X: Array) -> dict[str, Array]:
         """The time since the orbit's own `state`, in periods."""

@@ -9,6 +9,7 @@ import numpy as np
 from orbitproblems.arrays import Array
 from orbitproblems.scenarios.earth_moon.descent import Box, Points, close_gaps, descend
 from orbitproblems.scenarios.earth_moon.models import ROUGH
+from orbitproblems.scenarios.earth_moon.route import Route
 from orbitproblems.scenarios.earth_moon.shooting import Shooting, with_identity
 from orbitproblems.scenarios.earth_moon.stations import STATE, WAYPOINT
 from orbitproblems.three_body.earth_moon import SPEED_M_S
@@ -32,8 +33,8 @@ class Transfer:
     is_settled: bool = False
 
     @classmethod
-    def of(cls, shooting: Shooting, x: Array) -> "Transfer":
-        return cls(shooting.route.impulses, x, float(x[shooting.route.days_column]))
+    def of(cls, route: Route, x: Array) -> "Transfer":
+        return cls(route.impulses, x, float(x[route.days_column]))
 
     @property
     def is_hurried(self) -> bool:
@@ -42,7 +43,7 @@ class Transfer:
 
 
 def corrected(shooting: Shooting, X: Array) -> Points:
-    """Rows with their gaps closed, as far as they will close in the same time of flight. A solved row stays as it is."""
+    """Rows with their gaps closed, if they will close, in the same time of flight. A solved row stays as it is."""
     route = shooting.route
     box = route.box(len(X))
     X = box.clip(route.wrapped(X))
@@ -77,7 +78,7 @@ def improved(shooting: Shooting, starts: Sequence[tuple[Transfer, float]], steps
         alike = [start for start in starts if start[0].impulses == impulses]
         with np.errstate(all="ignore"):
             found += _improved_alike(replace(shooting.with_impulses(impulses), model=ROUGH), alike, steps)
-    return [without_null_burns(shooting, transfer) for transfer in found]
+    return [without_null_burns(shooting.route, transfer) for transfer in found]
 
 
 def _improved_alike(shooting: Shooting, starts: Sequence[tuple[Transfer, float]], steps: int) -> Iterator[Transfer]:
@@ -105,9 +106,9 @@ def _improved_alike(shooting: Shooting, starts: Sequence[tuple[Transfer, float]]
         )
 
 
-def without_null_burns(shooting: Shooting, transfer: Transfer, null: float = _NULL_BURN) -> Transfer:
+def without_null_burns(route: Route, transfer: Transfer, null: float = _NULL_BURN) -> Transfer:
     """Less the waypoints that burn no more than `null`, for which it needs another descent."""
-    route = shooting.route.with_impulses(transfer.impulses)
+    route = route.with_impulses(transfer.impulses)
     is_used = route.burns(transfer.x[None])[0, 1:-1] > null
     if is_used.all():
         return transfer
@@ -132,14 +133,11 @@ def with_null_burn(shooting: Shooting, X: Array, leg: int, share: float) -> Arra
 
 def as_rows(shooting: Shooting, transfers: Sequence[Transfer]) -> Array:
     """Rows of the full route, in which the impulses that a transfer does not use are null."""
-    X = np.empty((0, len(shooting.route.with_impulses(2).variables)))
-    for impulses in range(2, shooting.route.impulses + 1):
-        X = np.vstack([X, *(transfer.x for transfer in transfers if transfer.impulses == impulses)])
-        if impulses < shooting.route.impulses:
-            wider = shooting.with_impulses(impulses + 1).route
-            X = (
-                with_null_burn(shooting.with_impulses(impulses), X, 0, 0.5)
-                if len(X)
-                else np.empty((0, len(wider.variables)))
-            )
-    return shooting.route.wrapped(X)
+    blocks = [np.empty((0, len(shooting.route.variables)))]
+    for impulses in sorted({transfer.impulses for transfer in transfers}):
+        X = np.array([transfer.x for transfer in transfers if transfer.impulses == impulses])
+        for count in range(impulses, shooting.route.impulses):
+            X = with_null_burn(shooting.with_impulses(count), X, leg=0, share=0.5)
+        blocks.append(X)
+    route = shooting.route
+    return route.box(1).clip(route.wrapped(np.nan_to_num(np.vstack(blocks))))
