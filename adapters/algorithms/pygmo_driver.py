@@ -44,6 +44,7 @@ class PygmoDriver(Driver):
             has_evaluated = population.problem.get_fevals() > before.problem.get_fevals()
             if not has_evaluated or np.array_equal(population.get_x(), before.get_x()):
                 return
+            _put_inside(population, problem)
 
     def _adapt(self, problem: OrbitProblem, objectives: int, pop_size: int | None) -> str:
         """Settle the population's size and whether constraints are kept. Returns any objection that remains."""
@@ -88,6 +89,14 @@ class PygmoDriver(Driver):
             return UnsuitedAlgorithm(f'{name} needs two or more objectives. For one, use "auto" or "pygmo-sade".')
         fix = "Give solve another pop_size" if _ON_SIZE.search(objection) else "Change its options"
         return ValueError(f"{name} cannot run here: {objection} {fix}.")
+
+
+def _put_inside(population: Any, problem: Posed) -> None:
+    """Ipopt may end a hair outside the bounds, and then refuses to start from there."""
+    X, F = population.get_x(), population.get_f()
+    inside = X.clip(problem.xl, problem.xu)
+    for i in np.flatnonzero((inside != X).any(axis=1)).tolist():
+        population.set_xf(i, inside[i], F[i])
 
 
 def _seed(algorithm: Any, seed: int) -> None:

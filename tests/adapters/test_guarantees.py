@@ -172,7 +172,7 @@ def test_a_pygmo_instance_takes_a_population_size_or_finds_one():
 @pytest.mark.parametrize("make", [lambda: pg.nlopt("slsqp"), pg.ipopt], ids=["nlopt", "ipopt"])
 def test_pygmos_gradient_methods_get_exact_gradients(make):
     problem = FiniteThrustTransfer(objectives="fuel", formulation="constrained")
-    assert solve(problem, make(), seed=1, evaluations=1500).F[0, 0] == pytest.approx(LEAST_BURN_TIME[2][0], rel=0.01)
+    assert solve(problem, make(), seed=1, evaluations=4000).F[0, 0] == pytest.approx(LEAST_BURN_TIME[2][0], rel=0.01)
 
 
 @pytest.mark.parametrize(

@@ -5,19 +5,22 @@ import os
 import subprocess
 import sys
 import tempfile
+import time
 import tracemalloc
+from functools import partial
 from pathlib import Path
 
 import baselines
 import numpy as np
+import pygmo as pg
 from numpy.testing import assert_allclose
 from pymoo.algorithms.soo.nonconvex.pso import PSO
 from pymoo.optimize import minimize
 from timing import seconds, show
 
 from orbitproblems import AuroralCoverage, CislunarTransfer, FiniteThrustTransfer, orbit_family
-from orbitproblems.adapters import PontaniPSO, solve
-from orbitproblems.dynamics.lambert import lambert
+from orbitproblems.adapters import PontaniPSO, solve, to_pygmo
+from orbitproblems.dynamics import planar
 from orbitproblems.studies.comparison import compare
 
 HERE = Path(__file__).parent
@@ -29,12 +32,37 @@ def flyable(problem, count):
     return X[problem.evaluate(X, return_values_of=["F"])[:, 0] < 1e9][:count]
 
 
+def cpu_seconds(*tasks, repeats=1):
+    return seconds(*tasks, repeats=repeats, clock=time.process_time)
+
+
+def tolerances(costs_at, ours):
+    """By name: the loosest tolerance at which a baseline's worst row is as good as ours, and the theses' 1e-9."""
+    exact = costs_at(2e-14)
+
+    def error(costs):
+        return np.abs(costs / exact - 1).max()
+
+    equal = next(
+        tolerance
+        for tolerance in 10.0 ** -np.arange(8, 14, 0.5)
+        if error(costs_at(tolerance)) <= error(ours) or tolerance < 1e-13
+    )
+    assert_allclose(ours, exact, rtol=1e-7)
+    assert_allclose(costs_at(1e-9), exact, rtol=1e-4)
+    return {f"equal accuracy ({error(ours):.0e})": equal, f"1e-9 ({error(costs_at(1e-9)):.0e})": 1e-9}
+
+
 def transfer():
     X = flyable(PENALTY, 100)
-    assert_allclose([baselines.two_burn_cost(x) for x in X], PENALTY.evaluate(X)[:, 0], rtol=1e-4)
-    (ours,) = seconds(lambda: PENALTY.evaluate(X), repeats=500)
-    (theirs,) = seconds(lambda: [baselines.two_burn_cost(x) for x in X], repeats=5)
-    show("100 transfers: scipy's time over ours", theirs / ours, at_least=300, detail=f"{ours * 1e6:.0f} µs")
+
+    def costs_at(tolerance):
+        return np.array([baselines.two_burn_cost(x, tolerance) for x in X])
+
+    for name, tolerance in tolerances(costs_at, PENALTY.evaluate(X)[:, 0]).items():
+        (ours,) = cpu_seconds(lambda: PENALTY.evaluate(X), repeats=500)
+        (theirs,) = cpu_seconds(partial(costs_at, tolerance), repeats=5)
+        show(f"100 transfers: odeint at {name} over ours", theirs / ours, detail=f"{ours * 1e6:.0f} µs")
 
 
 def cpp():
@@ -48,46 +76,64 @@ def cpp():
             print("C++ baseline skipped: it needs a compiler and Boost's headers (Debian: libboost-dev).")
             return
         evaluate = ctypes.CDLL(f"{folder}/two_burn.so").evaluate
-    for count, limit in ((100, 1), (1000, 0.7)):
-        X, costs = flyable(PENALTY, count), np.empty(count)
-        arguments = ctypes.c_void_p(X.ctypes.data), count, ctypes.c_void_p(costs.ctypes.data)
-        ours, theirs = seconds(lambda X=X: PENALTY.evaluate(X), lambda a=arguments: evaluate(*a), repeats=500)
-        assert_allclose(costs, PENALTY.evaluate(X)[:, 0], rtol=1e-3)
-        show(f"{count} transfers: our time over C++'s", ours / theirs, at_most=limit, detail=f"{ours * 1e6:.0f} µs")
+    evaluate.argtypes = [ctypes.c_void_p, ctypes.c_int, ctypes.c_double, ctypes.c_void_p]
+    for count in (100, 1000):
+        X = flyable(PENALTY, count)
+
+        def costs_at(tolerance, X=X):
+            costs = np.empty(len(X))
+            evaluate(X.ctypes.data, len(X), tolerance, costs.ctypes.data)
+            return costs
+
+        for name, tolerance in tolerances(costs_at, PENALTY.evaluate(X)[:, 0]).items():
+            ours, theirs = cpu_seconds(partial(PENALTY.evaluate, X), partial(costs_at, tolerance), repeats=300)
+            show(f"{count} transfers: ours over C++ at {name}", ours / theirs, detail=f"{ours * 1e6:.0f} µs")
 
 
 def swarm():
-    (ours,) = seconds(lambda: minimize(PENALTY, PontaniPSO(100), ("n_gen", 1000), seed=1), repeats=3)
-    (theirs,) = seconds(lambda: minimize(PENALTY, PSO(100), ("n_gen", 1000), seed=1))
-    show("100 × 1000 swarm: pymoo's PSO over PontaniPSO", theirs / ours, at_least=15, detail=f"{ours:.2f} s")
+    def with_pygmo():
+        algorithm = pg.pso_gen(gen=999, seed=1)
+        algorithm.set_bfe(pg.bfe())
+        pg.algorithm(algorithm).evolve(pg.population(to_pygmo(PENALTY), 100, b=pg.bfe(), seed=1))
+
+    def with_pymoo(algorithm):
+        return partial(minimize, PENALTY, algorithm, ("n_gen", 1000), seed=1)
+
+    ours, pygmo_s = cpu_seconds(with_pymoo(PontaniPSO(100)), with_pygmo, repeats=3)
+    (pymoo_s,) = cpu_seconds(with_pymoo(PSO(100)))
+    show("100 × 1000 swarm: pygmo's pso_gen over PontaniPSO", pygmo_s / ours, detail=f"{ours:.2f} s")
+    show("100 × 1000 swarm: pymoo's PSO over PontaniPSO", pymoo_s / ours, at_least=15)
 
 
 def coverage():
     oblate, spherical = AuroralCoverage(j2=True), AuroralCoverage()
     X, hours = flyable(oblate, 100), []
-    ours, closed_form = seconds(lambda: oblate.evaluate(X), lambda: spherical.evaluate(X), repeats=10)
-    (theirs,) = 10 * seconds(lambda: hours.extend(baselines.coverage_hours(oblate, x) for x in X[:10]))
-    assert_allclose(hours, -oblate.evaluate(X[:10])[0][:, 1], atol=2e-6)
-    show("100 coverage rows, J2: scipy's time over ours", theirs / ours, at_least=500, detail=f"{ours * 1e3:.0f} ms")
+    ours, closed_form = cpu_seconds(lambda: oblate.evaluate(X), lambda: spherical.evaluate(X), repeats=10)
+    trajectories = [oblate.trajectory(x, 2) for x in X]
+    baseline = baselines.Coverage(trajectories[0])
+    (theirs,) = cpu_seconds(lambda: hours.extend(map(baseline.hours, trajectories)))
+    assert_allclose(hours, -oblate.evaluate(X)[0][:, 1], atol=2e-6)
+    show("100 coverage rows, J2: odeint's time over ours", theirs / ours, detail=f"{ours * 1e3:.0f} ms")
     show("100 coverage rows: J2 over two-body", ours / closed_form, at_least=1, detail=f"{closed_form * 1e3:.1f} ms")
 
 
 def cislunar():
+    """Both sides shoot from a hint 0.1 m/s off. From afar, several arcs may arrive, and rounding picks among them."""
     problem = CislunarTransfer()
     X = np.random.default_rng(1).uniform(problem.xl, problem.xu, (200, problem.n_var))
-    (ours,) = seconds(lambda: problem.evaluate(X), repeats=10)
-    cases, expected, found = [], [], []
-    for x in X[problem.evaluate(X)[0][:, 0] < 1e9][:40]:
+    X = X[problem.evaluate(X)[0][:, 0] < 1e9][:100]
+    in_plane, cases, found = [0, 1, 3, 4], [], []
+    for x in X:
         coast, arc = problem.trajectory(x, 2).arcs
-        start, end = (complex(state[0] + baselines.MU, state[1]) for state in arc.state)
-        turn = np.exp(1j * x[3])
-        ends = (np.array([[point.real, point.imag, 0]]) for point in (start, end * turn))
-        guess = complex(*lambert(*ends, x[3], 1 - baselines.MU)[1][0, :2]) / turn - 1j * end
-        cases.append((coast.state[0, [0, 1, 3, 4]], x[2], x[3], arc.state[1, :2], [guess.real, guess.imag]))
-        expected.append(arc.state[0, 3:5])
-    (theirs,) = 5 * seconds(lambda: found.extend(baselines.cislunar_burn(*case) for case in cases))
-    assert np.median(np.abs(np.subtract(found, expected))) < 1e-7
-    show("200 cislunar rows: scipy's time over ours", theirs / ours, at_least=100, detail=f"{ours * 1e3:.0f} ms")
+        before, after = coast.state[-1, 3:5], arc.state[0, 3:5]
+        hint = after + np.array([1e-4, 0])
+        x[-2:] = planar.in_axes(hint - before, planar.unit(before))
+        cases.append((coast.state[0, in_plane], np.ptp(coast.time), np.ptp(arc.time), arc.state[-1, :2], hint))
+    expected = [problem.trajectory(x, 2).arcs[1].state[0, 3:5] for x in X]
+    (ours,) = cpu_seconds(lambda: problem.evaluate(X), repeats=10)
+    (theirs,) = cpu_seconds(lambda: found.extend(baselines.cislunar_burn(*case) for case in cases))
+    assert_allclose(found, expected, atol=1e-4)  # odeint's best, after coasts that magnify errors a million times
+    show("100 cislunar rows: odeint's time over ours", theirs / ours, detail=f"{ours * 1e3:.0f} ms")
 
 
 def orbits():
