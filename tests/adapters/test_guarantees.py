@@ -80,6 +80,7 @@ SINGLE = {
     "pg.nlopt": lambda: started_at_random(pg.nlopt("slsqp")),
     "pg.nlopt without constraints": lambda: pg.nlopt("lbfgs"),
     "pg.scipy_optimize": lambda: pg.scipy_optimize(method="L-BFGS-B"),
+    "pg.ipopt": pg.ipopt,
     "pg.mbh": lambda: pg.mbh(pg.de(gen=1), stop=2),
     "pg.cstrs_self_adaptive": lambda: pg.cstrs_self_adaptive(2, pg.de(gen=1)),
 }
@@ -172,7 +173,7 @@ def test_a_pygmo_instance_takes_a_population_size_or_finds_one():
 @pytest.mark.parametrize("make", [lambda: pg.nlopt("slsqp"), pg.ipopt], ids=["nlopt", "ipopt"])
 def test_pygmos_gradient_methods_get_exact_gradients(make):
     problem = FiniteThrustTransfer(objectives="fuel", formulation="constrained")
-    assert solve(problem, make(), seed=1, evaluations=4000).F[0, 0] == pytest.approx(LEAST_BURN_TIME[2][0], rel=0.01)
+    assert solve(problem, make(), seed=1, evaluations=1000).F[0, 0] == pytest.approx(LEAST_BURN_TIME[2][0], rel=0.01)
 
 
 @pytest.mark.parametrize(

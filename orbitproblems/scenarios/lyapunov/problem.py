@@ -143,7 +143,7 @@ class LyapunovOrbit(OrbitProblem):
         if (closure := table["closure"].max()) > 1e-7:
             return [f"This orbit misses closure by {closure:.2g}. Call periodic_orbit() for the exact one."]
         if np.abs(table["x0"] - self._true_x0).max() > 1e-5 * cr3bp.hill_radius(self._system.mu):
-            return ['This is a periodic orbit, but not the Lyapunov orbit. Use formulation="crossing".']
+            return ["This is a periodic orbit, but not the Lyapunov orbit. Call periodic_orbit() for that one."]
         return []
 
     def trajectory(self, x: ArrayLike, samples: int = 200) -> Trajectory:
