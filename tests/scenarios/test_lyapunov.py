@@ -15,6 +15,6 @@ def test_an_unpolished_orbit_says_that_it_does_not_close():
     assert "misses closure" in solve(LyapunovOrbit(), "de", seed=1, evaluations=100, polish=False).notes[0]
 
 
-def test_a_row_that_never_returns_has_no_trajectory():
+def test_a_start_outside_the_zero_velocity_curve_has_no_trajectory():
     with pytest.raises(ValueError, match="cannot be flown"):
-        LyapunovOrbit().trajectory([0.4])
+        LyapunovOrbit().trajectory([-1.0])
