@@ -15,6 +15,8 @@ from orbitproblems.registry import get_problem, problem_names
 from orbitproblems.scenarios.aurora.problem import AuroralCoverage
 from orbitproblems.scenarios.cislunar.problem import CislunarTransfer
 from orbitproblems.scenarios.earth_moon.problem import EarthMoonTransfer
+from orbitproblems.scenarios.ground.problem import GroundCoverage
+from orbitproblems.scenarios.ground.walker import walker
 from orbitproblems.scenarios.lyapunov.problem import LyapunovOrbit
 from orbitproblems.scenarios.orbit_transfer.problem import OrbitTransfer
 from orbitproblems.scenarios.two_burn.problem import FiniteThrustTransfer, SpacecraftTransfer
@@ -35,6 +37,7 @@ __all__ = [
     "Equations",
     "Event",
     "FiniteThrustTransfer",
+    "GroundCoverage",
     "LyapunovOrbit",
     "Orbit",
     "OrbitProblem",
@@ -50,4 +53,5 @@ __all__ = [
     "orbit_family",
     "periodic_orbit",
     "problem_names",
+    "walker",
 ]

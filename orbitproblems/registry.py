@@ -14,6 +14,7 @@ from orbitproblems import checks
 # Each name's folder under `scenarios`, and the class in its `problem.py`.
 _BUILT_IN = {
     "orbit-transfer": ("orbit_transfer", "OrbitTransfer"),
+    "ground-coverage": ("ground", "GroundCoverage"),
     "earth-moon-transfer": ("earth_moon", "EarthMoonTransfer"),
     "finite-thrust": ("two_burn", "FiniteThrustTransfer"),
     "spacecraft-transfer": ("two_burn", "SpacecraftTransfer"),

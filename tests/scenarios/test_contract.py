@@ -21,6 +21,8 @@ from orbitproblems.registry import problem_class
 REQUIRED = {
     "orbit-transfer": {"mass_kg": 500, "thrust_n": 2000, "isp_s": 300, "max_days": 0.04}
     | {"initial": {"altitude_km": 500}, "final": {"altitude_km": 900}},
+    "ground-coverage": {"targets": [(48, 11), (-1, 37)], "days": 1}
+    | {"satellites": orbitproblems.walker(2, 2, 1, altitude_km=600, inclination_deg=55)},
     "earth-moon-transfer": {"origin": "NRHO", "max_days": 0.5, "impulses": 2}
     | {"target": {"altitude_km": 100, "inclination_deg": 90, "body": "moon"}},
     "spacecraft-transfer": LEO_TO_GEO,

@@ -1,0 +1,1 @@
+"""Coverage of places on the ground against ΔV, for real satellites."""
