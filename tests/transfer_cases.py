@@ -2,7 +2,9 @@
 
 from dataclasses import dataclass
 
-from orbitproblems.orbit import Orbit
+import numpy as np
+
+from orbitproblems import Orbit
 
 
 @dataclass(frozen=True)
@@ -75,3 +77,64 @@ CASES = {
         MARS, {140 * 24: 1824.04, 170 * 24: 1721.09, 210 * 24: 1667.25, 400 * 24: 1664.14}, 132.86 * 24, 1664.14
     ),
 }
+
+
+# Each body's lowest and highest periapsis, and its highest apoapsis, as altitudes in km.
+_REALMS = {
+    "earth": (300, 20_000, 60_000),
+    "moon": (60, 3000, 10_000),
+    "mars": (250, 10_000, 35_000),
+    "venus": (300, 15_000, 60_000),
+    "mercury": (150, 3000, 12_000),
+    "jupiter": (300_000, 1_200_000, 2_500_000),
+    "sun": (100e6, 200e6, 300e6),
+}
+
+
+def random_mission(seed):
+    """Raising or lowering, on an engine of 0.1 N to 100 kN that fires for a few revolutions at the most."""
+    rng = np.random.default_rng(seed)
+
+    def log_uniform(low, high):
+        return float(np.exp(rng.uniform(np.log(low), np.log(high))))
+
+    def free_or(value, chance_fixed):
+        return float(value) if rng.random() < chance_fixed else None
+
+    body = str(rng.choice(list(_REALMS), p=[0.44, 0.14, 0.14, 0.07, 0.07, 0.06, 0.08]))
+    lowest, highest, farthest = _REALMS[body]
+    tilt = rng.choice([0, 180, rng.uniform(0, 90), rng.uniform(90, 180)], p=[0.2, 0.1, 0.45, 0.25])
+    node = rng.uniform(0, 360)
+
+    def orbit():
+        periapsis = log_uniform(lowest, highest)
+        turn = rng.choice([0, 2, 15]) * rng.uniform(-1, 1)
+        return ellipse(
+            periapsis,
+            periapsis if rng.random() < 0.45 else log_uniform(periapsis, farthest),
+            inclination_deg=float(np.clip(tilt + turn, 0, 180)),
+            raan_deg=free_or(node + rng.uniform(-5, 5), 0.5),
+            argument_of_periapsis_deg=free_or(rng.uniform(0, 360), 0.4),
+            true_anomaly_deg=free_or(rng.uniform(0, 360), 0.25),
+            body=body,
+        )
+
+    initial, final = orbit(), orbit()
+    # The mass is chosen so that a generous ΔV takes from a thousandth of a period of the smaller orbit to four.
+    speeds = [1000 * np.sqrt(end.mu_km3_s2 / end.semi_major_axis_km) for end in (initial, final)]
+    reshaping = (initial.eccentricity + final.eccentricity) / 2
+    turning = np.radians(abs(initial.inclination_deg - final.inclination_deg))
+    delta_v_m_s = np.hypot(speeds[0] - speeds[1], min(speeds) * np.hypot(reshaping, turning))
+    firing_s = log_uniform(1e-3, 4) * min(initial.period_s, final.period_s)
+    thrust_n, isp_s = log_uniform(0.1, 1e5), max(log_uniform(200, 900), delta_v_m_s / 15)
+    return {
+        "mass_kg": float(thrust_n * firing_s / delta_v_m_s),
+        "thrust_n": thrust_n,
+        "isp_s": float(isp_s),
+        "initial": initial,
+        "final": final,
+        "max_burn_s": free_or(firing_s / rng.uniform(1, 6), 0.15),
+        "min_altitude_km": free_or(0.8 * min(initial.periapsis_altitude_km, final.periapsis_altitude_km), 0.3),
+        "j2": bool(body in ("earth", "mars") and rng.random() < 0.2),
+        "formulation": "burns",
+    }

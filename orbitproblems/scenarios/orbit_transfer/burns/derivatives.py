@@ -13,7 +13,7 @@ from orbitproblems.scenarios.orbit_transfer.burns.physics import POSITION, STATE
 from orbitproblems.scenarios.orbit_transfer.burns.stages import SWEEP, cut_short, stages_of
 
 _NUDGE = 1e-7  # for differences of exact gradients
-_NEAR_FLOOR = 0.5  # Arcs higher above the floor than this, in units of ΔV over speed, cannot reach it in one step.
+_NEAR_FLOOR = 1.005  # Only arcs this low are differentiated. If a step takes another too low, its correction will see.
 
 
 @dataclass(frozen=True, eq=False)
@@ -86,7 +86,7 @@ def _chained(flight: Flight, jacobians: list[Array]) -> Slopes:
 def _slopes_of_least_radii(flight: Flight, tangents: Array) -> Array:
     """The radius is level where it is least, so that place may be held still. Arcs far above the floor get zeros."""
     radii, floor = flight.measures.least_radii, flight.mission.floor
-    is_near = radii < floor * (1 + _NEAR_FLOOR * min(flight.delta_v, 0.2))
+    is_near = radii < floor * _NEAR_FLOOR
     slopes = np.zeros((len(radii), tangents.shape[1]))
     for kind, arcs in ARCS_OF_KIND.items():
         if (near := is_near[arcs]).any():

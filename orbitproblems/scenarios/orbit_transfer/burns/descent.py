@@ -17,6 +17,7 @@ Objective = Literal["fuel", "time"]
 
 _LEAST_GAIN = {"fuel": 1e-5, "time": 1e-4}  # as a share of the cost
 _MOST_STEPS = 40
+_ROUGH = 1e-3  # the error left in flights on the way, for which the multipliers make allowance
 _FIRST_RADIUS, _LEAST_RADIUS, _MOST_RADIUS = 0.5, 1e-3, 1.5
 _DAMPINGS = np.geomspace(1e-4, 1e4, 50)
 _STIFF = 30.0  # a curvature under which a step finds only the bounds that are at hand
@@ -69,8 +70,8 @@ class _Model:
 def descend(flight: Flight, limits: Limits, objective: Objective) -> Optimum | None:
     """The local optimum from a flight that need not be feasible, or None if it cannot be made so."""
     bounds = limits.bounds(flight.schedule.burns)
-    (flight,) = correct([flight], [bounds], tolerance=1e-5)
-    if bounds.error(flight) > 1e-5:
+    (flight,) = correct([flight], [bounds], tolerance=_ROUGH)
+    if bounds.error(flight) > _ROUGH:
         return None
     cost, radius = _cost(flight, bounds, objective), _FIRST_RADIUS
     for _ in range(_MOST_STEPS):
@@ -106,10 +107,10 @@ def _improved(
     flight = slopes.flight
     while radius > _LEAST_RADIUS:
         step = model.step(radius)
-        promised = merit(flight) - cost @ bounds.scaled(flight) - model.change(step.move)
+        promised = merit(flight) - float(cost @ bounds.scaled(flight)) - model.change(step.move)
         if promised < least_gain * min(1, radius / _FIRST_RADIUS):
             break
-        tolerance = min(promised / 10, 1e-4)
+        tolerance = min(promised, _ROUGH)
         trials = fly(flight.mission, [flight.schedule.moved(slopes.moves @ step.move)])
         (trial,) = correct(trials, [_holding(bounds, step)], tolerance, most_steps=5)
         gained = merit(flight) - merit(trial) if bounds.error(trial) <= tolerance else -np.inf

@@ -10,6 +10,7 @@ from orbitproblems.scenarios.orbit_transfer.mission import Mission
 
 CONSTRAINT_NAMES = ("final orbit", "dry_mass_kg", "max_days", "min_altitude_km", "max_burn_s")
 END_TOLERANCE = 1e-8  # of angular momentum as a share, of eccentricity, and of anomaly in radians
+NEGLIGIBLE_SAVING = 3e-5  # A smaller share of the cost than this is worth neither another burn nor a longer flight.
 _MARGIN = 1e-8  # Limits are aimed at from this share inside, so that rounding never breaks one.
 
 

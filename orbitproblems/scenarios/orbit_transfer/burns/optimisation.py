@@ -4,11 +4,11 @@ import math
 
 import numpy as np
 
-from orbitproblems.arrays import Array, Indices
+from orbitproblems.arrays import Array, Indices, Mask
 from orbitproblems.scenarios.orbit_transfer.burns.descent import Objective, Optimum, descend
 from orbitproblems.scenarios.orbit_transfer.burns.flight import Flight, fly
-from orbitproblems.scenarios.orbit_transfer.burns.limits import Limits
-from orbitproblems.scenarios.orbit_transfer.burns.physics import MASS, POSITION, STATE_SIZE, VELOCITY
+from orbitproblems.scenarios.orbit_transfer.burns.limits import NEGLIGIBLE_SAVING, Limits
+from orbitproblems.scenarios.orbit_transfer.burns.physics import MASS, POSITION, STATE_SIZE, TIME, VELOCITY
 from orbitproblems.scenarios.orbit_transfer.burns.schedule import (
     COAST,
     LEG_SIZE,
@@ -21,7 +21,7 @@ from orbitproblems.scenarios.orbit_transfer.burns.stages import stages_of
 _VANISHED = 1e-7  # of the ΔV
 _PROBE_SPACING = 0.1  # radians
 _LEAST_WORTH = 1.01
-_LEAST_GAIN = 3e-5  # An insertion that saves a smaller share than this is not worth a burn.
+
 
 
 def optimise(flight: Flight, limits: Limits, objective: Objective, insertions: int = 3) -> Flight | None:
@@ -33,7 +33,7 @@ def optimise(flight: Flight, limits: Limits, objective: Objective, insertions: i
         if (schedule := _with_another_burn(best, limits, objective)) is None:
             break
         richer = _descend_and_prune(fly(limits.mission, [schedule])[0], limits, objective)
-        if richer is None or cost(richer.flight, objective) > cost(best.flight, objective) * (1 - _LEAST_GAIN):
+        if richer is None or cost(richer.flight, objective) > cost(best.flight, objective) * (1 - NEGLIGIBLE_SAVING):
             break
         best = richer
     return best.flight
@@ -75,7 +75,7 @@ def _with_another_burn(optimum: Optimum, limits: Limits, objective: Objective) -
 
     gain = mission.exhaust_speed * np.linalg.norm(costates[:, VELOCITY], axis=1)
     price = np.maximum(-states[:, MASS] * costates[:, MASS], 1e-9)
-    worth = np.nan_to_num(gain / price)
+    worth = np.nan_to_num(gain / price) * _is_rested(flight, limits, coasts, states[:, TIME])
     if worth[best := int(worth.argmax())] < _LEAST_WORTH:
         return None
     leg = np.zeros(LEG_SIZE)
@@ -100,6 +100,13 @@ def _probes(flight: Flight, limits: Limits, may_lengthen: bool) -> tuple[Indices
         for first, last in zip(firsts, lasts, strict=True)
     ]
     return np.repeat(np.arange(len(angles)), [len(along) for along in angles]), np.concatenate(angles)
+
+
+def _is_rested(flight: Flight, limits: Limits, coasts: Indices, times: Array) -> Mask:
+    """Whether a burn at each of these times, in these coasts, would leave the engine its rests."""
+    last_cut_off = np.append(-math.inf, flight.outputs("burn")[:, TIME])[coasts]
+    next_ignition = np.append(flight.inputs("burn")[:, TIME], math.inf)[coasts]
+    return np.minimum(times - last_cut_off, next_ignition - times) >= limits.least_rest
 
 
 def _local_axes(state: Array) -> Array:

@@ -17,6 +17,7 @@ from orbitproblems.scenarios.orbit_transfer.mission import HOUR_S, Mission
 
 _DEFAULT_PERIODS, _DEFAULT_DELTA_V = 10, 2  # of the larger orbit; in units of the impulsive ΔV
 _LEAST_DELTA_V = 1e-7
+_MISSED_SAVING = 1.01  # More impulses may save a little on the best route, so closer calls are left to the search.
 _OVERTIME = 1.15  # Plans this much too slow may still be hastened to the limit.
 _TIME_APART, _COST_APART = 1.25, 1e-3  # A plan is searched if it differs from the next in either.
 _TRY_SPIRAL = 'For an engine this weak, use formulation="spiral".'
@@ -54,7 +55,7 @@ def _limits_and_plans(mission: Mission) -> tuple[Limits, list[Plan]]:
     burnt = delta_v / mission.exhaust_speed
     max_burnt = _DEFAULT_DELTA_V * burnt if mission.least_mass is None else -math.log(mission.least_mass)
     limits = Limits(mission, delta_v, max_time, max_burnt)
-    if burnt > max_burnt:
+    if burnt > max_burnt * _MISSED_SAVING:
         raise ValueError(
             f"Even with instant burns this transfer takes {1000 * delta_v * mission.speed_km_s:.5g} m/s. "
             + _needs_propellant(burnt, limits)
@@ -68,8 +69,8 @@ def _limits_and_plans(mission: Mission) -> tuple[Limits, list[Plan]]:
 
 def _worth_searching(plans: list[Plan], max_time: float) -> list[Plan]:
     in_time = sum(plan.time <= max_time for plan in plans)
-    nearly = sum(plan.time <= _OVERTIME * max_time for plan in plans)
-    *earlier, last = plans[: max(nearly, in_time + 1, 2)]
+    nearly = sum(plan.time <= _OVERTIME * max_time for plan in plans[in_time : in_time + 2])
+    *earlier, last = plans[: max(in_time + max(nearly, 1), 2)]
     kept = [last]
     for number, plan in reversed(list(enumerate(earlier))):
         is_apart = plan.time * _TIME_APART < kept[-1].time or plan.delta_v > kept[-1].delta_v * (1 + _COST_APART)

@@ -7,10 +7,11 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from orbitproblems.arrays import Array
+from orbitproblems.arrays import Array, Indices, Mask
 from orbitproblems.dynamics import kepler
-from orbitproblems.scenarios.orbit_transfer.burns.limits import Limits
-from orbitproblems.scenarios.orbit_transfer.burns.routes import Impulse, Route
+from orbitproblems.scenarios.orbit_transfer.burns.limits import NEGLIGIBLE_SAVING, Limits
+from orbitproblems.scenarios.orbit_transfer.burns.passes import Passes, PlacedBurn, laps_to_rest
+from orbitproblems.scenarios.orbit_transfer.burns.routes import Route
 from orbitproblems.scenarios.orbit_transfer.burns.schedule import (
     ANOMALY,
     COAST,
@@ -20,9 +21,9 @@ from orbitproblems.scenarios.orbit_transfer.burns.schedule import (
     PRIMER,
     Schedule,
 )
-from orbitproblems.scenarios.orbit_transfer.mission import EndOrbit
+from orbitproblems.scenarios.orbit_transfer.mission import EndOrbit, Mission
 
-_MOST_ROUTES, _MOST_EXTRA_COST, _LEAST_HASTE = 4, 0.1, 0.8
+_MOST_EXTRA_COST, _LEAST_HASTE = 0.1, 0.8
 _SMALL_DELTA_V = 0.3  # Under this share of the orbital speed, impulses may come in any order.
 _MOST_OVERSHOOT = 1.0  # radians by which an impulse may be moved to save a revolution of waiting
 _MOST_DUTY = 0.8  # the share of a revolution that passes may fill
@@ -41,103 +42,37 @@ class Course:
 
 
 @dataclass(frozen=True, eq=False)
-class Passes:
-    """One impulse, given in parts on successive revolutions. Each array has a row for each pass."""
-
-    radius: float
-    velocities: Array  # at mid-pass: radial and transverse
-    directions: Array  # of the thrust, in the local axes at mid-pass
-    durations: Array  # of the thrust
-    burns: Array  # in which that is given, with rests between, where burns are limited
-    spans: Array  # from first ignition to last cut-off
-    periods: Array  # of the orbit that each pass leaves
-    loss: float  # the extra ΔV of not being impulses
-
-    @classmethod
-    def of(cls, route: Route, number: int, count: int, limits: Limits, tilt: float = 0.0) -> "Passes":
-        """The parts are equal, or with a positive `tilt` grow from pass to pass."""
-        mission, impulse = limits.mission, route.impulses[number]
-        given = np.linspace(0, 1, count + 1) ** math.exp(tilt)
-        spent = sum(earlier.size for earlier in route.impulses[:number]) + given * impulse.size
-        durations = -np.diff(np.exp(-spent / mission.exhaust_speed)) / mission.mass_flow
-        burns = np.maximum(np.ceil(durations / limits.max_burn), 1)
-        spans = durations + (burns - 1) * limits.least_rest
-        after = impulse.velocity + given[1:, None] * impulse.delta_v
-        periods = math.tau * (2 / impulse.radius - (after**2).sum(axis=1)) ** -1.5
-        # Robbins's (1966) bound on the loss of a finite burn
-        loss = (np.diff(spent) * spans**2).sum() / (24 * impulse.radius**3)
-        velocities, directions = _in_turned_axes(impulse, (given[1:] + given[:-1]) / 2)
-        return cls(impulse.radius, velocities, directions, durations, burns, spans, periods, loss)
-
-    @property
-    def duty(self) -> float:
-        """The greatest share of a revolution's time that a pass takes."""
-        return float((self.spans / self.periods).max())
-
-    def arcs(self, rest: float) -> Array:
-        """For each burn: its ignition and cut-off as angles from the first pass's middle, and its direction."""
-        counts = self.burns.astype(int)
-        lap = np.repeat(np.arange(len(counts)), counts)
-        place_in_pass = np.concatenate([np.arange(count) for count in counts])
-        duration = (self.durations / counts)[lap]
-        ignition = place_in_pass * (duration + rest) - self.spans[lap] / 2
-        states = np.zeros((len(lap), 1, 6))
-        states[:, 0, 0], states[:, 0, 3:5] = self.radius, self.velocities[lap]
-        times = np.column_stack([ignition, ignition + duration])
-        x, y = np.moveaxis(kepler.propagate(states, times), -1, 0)[:2]
-        angles = np.sign(times) * (np.sign(times) * np.arctan2(y, x) % math.tau)
-        return np.column_stack([angles + math.tau * lap[:, None], self.directions[lap]])
-
-
-def _in_turned_axes(impulse: Impulse, given: Array) -> tuple[Array, Array]:
-    """The velocity and the impulse's direction once these shares of it are given, and have turned the plane."""
-    radial, along, across = (impulse.velocity + given[:, None] * impulse.delta_v).T
-    transverse = np.hypot(along, across)
-    outward, forward, sideways = impulse.delta_v / impulse.size
-    turned = (forward * along + sideways * across) / transverse, (sideways * along - forward * across) / transverse
-    return np.column_stack([radial, transverse]), np.column_stack([np.full(len(given), outward), *turned])
-
-
-@dataclass(frozen=True, eq=False)
 class Plan:
     course: Course
-    counts: tuple[int, ...]  # of each impulse's passes
-    is_interleaved: bool  # whether the impulses take turns, or each finishes before the next starts
+    counts: Indices  # of each impulse's passes
+    laps: Array  # the whole revolutions by which each impulse's first pass is put off
     time: float  # estimated, as is the ΔV
     delta_v: float
 
     def schedule(self, limits: Limits, tilt: float = 0.0) -> Schedule:
-        course, route = self.course, self.course.route
-        arcs, laps = [], 0
-        for number, (impulse, count) in enumerate(zip(route.impulses, self.counts, strict=True)):
-            arcs.append(Passes.of(route, number, count, limits, tilt).arcs(limits.least_rest))
-            arcs[-1][:, :2] += impulse.angle + math.tau * laps
-            laps += 0 if self.is_interleaved else count - 1
-        burns = np.concatenate(arcs)
-        burns = burns[np.argsort(burns[:, :2].sum(axis=1), kind="stable")][:MOST_BURNS]
-        ignitions, cut_offs = burns[:, 0], burns[:, 1]
+        route, mission = self.course.route, limits.mission
+        burns: list[PlacedBurn] = []
+        for number, (impulse, count, laps) in enumerate(zip(route.impulses, self.counts, self.laps, strict=True)):
+            burns += Passes.of(route, number, count, limits, tilt).placed(impulse.angle + math.tau * laps)
+        burns = sorted(burns, key=lambda burn: burn.ignition + burn.cut_off)[:MOST_BURNS]
 
-        start = ignitions[0] if limits.mission.start.anomaly is None else -course.first_coast
-        legs = np.zeros((len(burns), LEG_SIZE))
-        legs[:, LENGTH], legs[:, PRIMER] = cut_offs - ignitions, burns[:, 2:]
-        angle = start
-        for leg, ignition in zip(legs, ignitions, strict=True):  # A burn that would start too soon is put off.
-            leg[COAST] = max(ignition - angle, 0)
-            angle += leg[COAST] + leg[LENGTH]
-        last_coast = 0.0
-        if limits.mission.end.anomaly is not None:
-            end = route.impulses[-1].angle + course.last_coast
-            last_coast = (end - angle + _MOST_OVERSHOOT + legs[-1, LENGTH] / 2) % math.tau
-            last_coast = (
-                max(last_coast - _MOST_OVERSHOOT - legs[-1, LENGTH] / 2, 0)
-                if course.last_coast < math.pi
-                else (end - angle) % math.tau
-            )
+        angle = burns[0].ignition if mission.start.anomaly is None else -self.course.first_coast
         start_angles = route.start_angles.copy()
-        start_angles[ANOMALY] = (
-            start_angles[ANOMALY] + start if limits.mission.start.anomaly is None else limits.mission.start.anomaly
-        )
-        return Schedule.of(start_angles, legs, last_coast, route.end_angles[:ANOMALY])
+        start_angles[ANOMALY] = start_angles[ANOMALY] + angle if mission.start.anomaly is None else mission.start.anomaly
+        legs = np.zeros((len(burns), LEG_SIZE))
+        for leg, burn in zip(legs, burns, strict=True):
+            leg[COAST] = max(burn.ignition - angle, 0)  # A burn that would start too soon is put off.
+            leg[LENGTH], leg[PRIMER] = burn.cut_off - burn.ignition, burn.direction
+            angle += leg[COAST] + leg[LENGTH]
+        return Schedule.of(start_angles, legs, self._last_coast(burns[-1], angle, mission), route.end_angles[:ANOMALY])
+
+    def _last_coast(self, last: PlacedBurn, cut_off: float, mission: Mission) -> float:
+        """To the first time that the final anomaly comes round after the last burn's middle, or nearly so."""
+        if mission.end.anomaly is None:
+            return 0.0
+        arrival = self.course.route.impulses[-1].angle + self.course.last_coast
+        earliest = (last.ignition + last.cut_off) / 2 + min(self.course.last_coast, 0) - _MOST_OVERSHOOT / 2
+        return max(earliest + (arrival - earliest) % math.tau - cut_off, 0.0)
 
 
 def make_plans(routes: list[Route], limits: Limits) -> list[Plan]:
@@ -145,7 +80,7 @@ def make_plans(routes: list[Route], limits: Limits) -> list[Plan]:
     plans = [plan for course in _best_courses(routes, limits) for plan in _plans_of(course, limits)]
     front: list[Plan] = []
     for plan in sorted(plans, key=lambda plan: (plan.time, plan.delta_v)):
-        if not front or plan.delta_v < front[-1].delta_v:
+        if not front or plan.delta_v < front[-1].delta_v * (1 - NEGLIGIBLE_SAVING):
             front.append(plan)
     return front
 
@@ -192,30 +127,46 @@ def _coast_time(orbit: EndOrbit, anomaly: float | None, sweep: float) -> float:
     return float(last - first) * orbit.period / math.tau
 
 
+class _Choices:
+    """Every way of sharing out a route's impulses. Arrays have a row for each way and a column for each impulse."""
+
+    def __init__(self, route: Route, limits: Limits) -> None:
+        numbers = range(len(route.impulses))
+        counts = range(1, MOST_BURNS - len(numbers) + 2)
+        self._options = [[Passes.of(route, number, count, limits) for count in counts] for number in numbers]
+        self.counts = np.array(list(itertools.product(counts, repeat=len(numbers))))
+
+    def table(self, figure: Callable[[Passes], float]) -> Array:
+        figures = np.array([[figure(passes) for passes in of_impulse] for of_impulse in self._options])
+        table: Array = figures[np.arange(len(figures)), self.counts - 1]
+        return table
+
+
 def _plans_of(course: Course, limits: Limits) -> list[Plan]:
-    route, mission = course.route, limits.mission
-    impulses = route.impulses
-    counts = range(1, MOST_BURNS - len(impulses) + 2)
-    options = [[Passes.of(route, number, count, limits) for count in counts] for number in range(len(impulses))]
-    choices = np.array(list(itertools.product(range(len(counts)), repeat=len(impulses))))
+    route, mission, choices = course.route, limits.mission, _Choices(course.route, limits)
+    fits = choices.table(lambda passes: passes.burns.sum()).sum(axis=1) <= MOST_BURNS
+    delta_v = course.delta_v + choices.table(lambda passes: passes.loss).sum(axis=1)
+    duties, times = choices.table(lambda passes: passes.duty), choices.table(lambda passes: passes.time)
+    leads, trails = choices.table(lambda passes: passes.spans[0] / 2), choices.table(lambda passes: passes.spans[-1] / 2)
+    periods = choices.table(lambda passes: passes.periods[-1])
+    unsplit_time = course.time + np.maximum(leads[:, 0] - course.wait, 0) + trails[:, -1]
+    impulse_times = np.array([impulse.time for impulse in route.impulses])
 
-    def chosen(figure: Callable[[Passes], float]) -> Array:
-        """(choices, impulses)"""
-        table = np.array([[figure(passes) for passes in of_impulse] for of_impulse in options])
-        return table[np.arange(len(impulses)), choices]
+    def plans(is_possible: Mask, laps: Array, time: Array) -> list[Plan]:
+        ways = np.flatnonzero(fits & is_possible)
+        return [Plan(course, choices.counts[way], laps[way], time[way], delta_v[way]) for way in ways]
 
-    fits = chosen(lambda passes: passes.burns.sum()).sum(axis=1) <= MOST_BURNS
-    delta_v = course.delta_v + chosen(lambda passes: passes.loss).sum(axis=1)
-    duties, laps = chosen(lambda passes: passes.duty), chosen(lambda passes: passes.periods[:-1].sum())
-    lead = np.maximum(chosen(lambda passes: passes.spans[0])[:, 0] / 2 - course.wait, 0)
-    unsplit_time = course.time + lead + chosen(lambda passes: passes.spans[-1])[:, -1] / 2
-    orders = [(False, unsplit_time + laps.sum(axis=1), duties.max(axis=1))]
+    # In sequence, each impulse finishes before the next starts.
+    waits = laps_to_rest(np.diff(impulse_times) - trails[:, :-1] - leads[:, 1:], limits.least_rest, periods[:, :-1])
+    laps = np.zeros_like(times)
+    laps[:, 1:] = np.cumsum(choices.table(lambda passes: passes.laps.sum())[:, :-1] + waits, axis=1)
+    time = unsplit_time + times.sum(axis=1) + (waits * periods[:, :-1]).sum(axis=1)
+    in_sequence = plans(duties.max(axis=1) <= _MOST_DUTY, laps, time)
+
+    # Interleaved, each revolution has a pass of every impulse that is not yet finished.
     is_small = route.delta_v < _SMALL_DELTA_V / math.sqrt(max(mission.start.axis, mission.end.axis))
-    if is_small and len(impulses) > 1 and impulses[-1].angle < math.tau:
-        head_starts = np.array([impulses[-1].time - impulse.time for impulse in impulses])
-        orders.append((True, unsplit_time + (laps - head_starts).max(axis=1), duties.sum(axis=1)))
-    return [
-        Plan(course, tuple(choices[i] + 1), is_interleaved, times[i], delta_v[i])
-        for is_interleaved, times, duty in orders
-        for i in np.flatnonzero(fits & (duty <= _MOST_DUTY))
-    ]
+    if not (is_small and 0 < route.impulses[-1].angle < math.tau):
+        return in_sequence
+    has_room = (duties + limits.least_rest / periods).sum(axis=1) <= _MOST_DUTY
+    time = unsplit_time + (impulse_times + times).max(axis=1) - impulse_times[-1]
+    return in_sequence + plans(has_room, np.zeros_like(times), time)

@@ -107,7 +107,7 @@ def _integrators(is_burn: bool, has_j2: bool) -> _Integrators:
     propagator = partial(Propagator, max_steps=_MOST_STEPS)
     return _Integrators(
         forward=propagator(lambda: Equations(motion), tolerance=1e-13, lanes=4),
-        backward=propagator(with_adjoints, tolerance=1e-8),
+        backward=propagator(with_adjoints, tolerance=1e-7, fast_math=True),
         watchful=propagator(lambda: Equations(motion, marks=[climb]), tolerance=1e-11, lanes=4),
     )
 

@@ -12,7 +12,7 @@ import numpy as np
 
 from orbitproblems.constants import DAY_S
 from orbitproblems.scenarios.orbit_transfer.burns.flight import Flight, fly
-from orbitproblems.scenarios.orbit_transfer.burns.limits import Limits
+from orbitproblems.scenarios.orbit_transfer.burns.limits import NEGLIGIBLE_SAVING, Limits
 from orbitproblems.scenarios.orbit_transfer.burns.optimisation import optimise
 from orbitproblems.scenarios.orbit_transfer.burns.plans import Plan
 from orbitproblems.scenarios.orbit_transfer.mission import HOUR_S
@@ -31,17 +31,16 @@ class Staircase:
         self.found: list[Flight] = []  # They reach the final orbit, but may take too long or burn too much.
 
     def feasible_flights(self) -> Iterator[Flight]:
-        """Each local optimum as it is found."""
+        """Each one that is on the front when it is found."""
         for flight in self._search():
             self.found.append(flight)
-            if self.limits.allow(flight):
+            if flight in self._front():
                 yield flight
 
     def _search(self) -> Iterator[Flight]:
-        for plan in self.plans:
-            if corner := self._corner(plan):
-                yield corner
-                yield from self._riser(corner)
+        yield from filter(None, map(self._corner, self.plans))
+        for corner in sorted(self.found, key=lambda flight: flight.time):
+            yield from self._riser(corner)
         yield from self._fill_gaps()
 
     def _cheapest(self, flight: Flight, max_time: float) -> Flight | None:
@@ -93,7 +92,7 @@ class Staircase:
             limit = (quicker.time + slower.time) / 2
             for start in (slower, quicker):
                 between = self._cheapest(start, limit)
-                if between and between.delta_v < quicker.delta_v * (1 - 1e-5) and between.time > quicker.time:
+                if between and between.delta_v < quicker.delta_v * (1 - NEGLIGIBLE_SAVING) and between.time > quicker.time:
                     yield between
                     break
             else:
@@ -103,7 +102,7 @@ class Staircase:
         """The quickest first."""
         front: list[Flight] = []
         for flight in sorted(filter(self.limits.allow, self.found), key=lambda flight: flight.time):
-            if not front or flight.delta_v < front[-1].delta_v * (1 - 1e-5):
+            if not front or flight.delta_v < front[-1].delta_v * (1 - NEGLIGIBLE_SAVING):
                 front.append(flight)
         return front
 
