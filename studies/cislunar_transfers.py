@@ -1,9 +1,10 @@
-"""The seven tests of Ostman (2019) from L1 and L2 to GEO, and his two heteroclinic connections."""
+"""The tests of Ostman (2019) from L1 and L2 to GEO, his two connections, and the way to Gateway and on to the Moon."""
 
 from pathlib import Path
 from typing import Any
 
-from orbitproblems import CislunarTransfer, ThreeBodySystem, periodic_orbit
+from orbitproblems import CislunarTransfer, EarthMoonTransfer, Orbit, ThreeBodySystem, periodic_orbit
+from orbitproblems.adapters import Solution
 from orbitproblems.plots.fronts import fronts
 from orbitproblems.studies.cases import solve_all, stacked
 from orbitproblems.studies.cli import run_script
@@ -40,6 +41,30 @@ def problems(objectives: tuple[str, ...] = ("delta_v", "time")) -> dict[str, Cis
     return cases
 
 
+def gateway_problems() -> dict[str, EarthMoonTransfer]:
+    """In three dimensions: from a low Earth orbit to Gateway's, and from there to a low polar orbit of the Moon."""
+    leo, llo = Orbit(altitude_km=200, inclination_deg=28.5), Orbit(altitude_km=100, inclination_deg=90, body="moon")
+    return {
+        "LEO-to-NRHO": EarthMoonTransfer(origin=leo, target="NRHO", max_days=6),
+        "NRHO-to-LLO": EarthMoonTransfer(origin="NRHO", target=llo, max_days=2),
+    }
+
+
+def report_gateway(report: Report, solutions: dict[str, Solution]) -> None:
+    report.solutions(solutions)
+    report.table("gateway_fronts", stacked(solutions, "case"))
+    for name, solution in solutions.items():
+        figure = fronts(solution.table, "time_of_flight_days", "delta_v_m_s")
+        report.figure(f"{name}-front", figure, f"{name}: the front", "Inclinations are to the Moon's orbital plane.")
+        report_cheapest(report, name, solution)
+
+
+def report_cheapest(report: Report, name: str, solution: Solution) -> None:
+    cheapest = solution.table.iloc[0]
+    heading = f"{name}: {cheapest.delta_v_m_s:.5g} m/s in {cheapest.time_of_flight_days:.1f} days"
+    report.figure(name, solution.problem.figures(solution.X[0])["trajectory"], heading)
+
+
 def main(
     out: Path = Path("results/cislunar-transfers"),
     algorithm: str = "auto",
@@ -68,9 +93,8 @@ def main(
     report.table("least_delta_v", least[[*first, *least.columns.drop(first)]], "The least ΔV of each case")
 
     for name, solution in solutions.items():
-        cheapest = solution.table.iloc[0]
-        heading = f"{name}: {cheapest.delta_v_m_s:.5g} m/s in {cheapest.time_of_flight_days:.1f} days"
-        report.figure(name, cases[name].figures(solution.X[0])["trajectory"], heading)
+        report_cheapest(report, name, solution)
+    report_gateway(report, solve_all(gateway_problems(), algorithm, seed=seed, workers=workers))
     print(f"Report: {report.write()}")
 
 

@@ -22,6 +22,7 @@ _COAST = Propagator(lambda: Equations(cr3bp.rates(planar=False)), tolerance=1e-6
 _LEAVING_C3 = {Anchor.EARTH: (-2.3, 0.7), Anchor.MOON: (-0.25, 1.75)}
 _FLYBY_C3 = {Anchor.EARTH: (0.65**2, 1.4**2), Anchor.ROTATING: (-0.2, 0.4)}
 _MOST_PERIODIC_KICK = 1.1
+_MOST_STEERING = 0.3  # as a share of its bounds
 _SHARE_ON_THE_FLOOR, _HIGHEST_FLYBY = 0.6, 10  # The rest pass at up to so many times its radius.
 
 
@@ -58,7 +59,7 @@ def _aim(conic: Conic, X: Array, rng: np.random.Generator) -> None:
     outward, along, normal = X[:, -3:].T
     along[:] = _speed(_mostly_low(*_LEAVING_C3[conic.anchor], len(X), rng), conic.body, distance) - speed
     # An orbit that is free to turn can be left straight along its track. One that is not may need steering.
-    steering = _mostly_low(0, 1, len(X), rng) if conic.is_pinned else 0
+    steering = _mostly_low(0, _MOST_STEERING, len(X), rng) if conic.is_pinned else 0
     outward *= steering
     normal *= steering
 

@@ -11,15 +11,16 @@ from orbitproblems.arrays import Array
 from orbitproblems.formats.epochs import utc
 from orbitproblems.orbit import Orbit
 from orbitproblems.problem import UNFLYABLE, OrbitProblem
-from orbitproblems.scenarios.earth_moon.dated import at_date
+from orbitproblems.scenarios.earth_moon.dated.transition import at_date
 from orbitproblems.scenarios.earth_moon.descent import Points
 from orbitproblems.scenarios.earth_moon.ends import floors_of, orbit_of, route_between
 from orbitproblems.scenarios.earth_moon.flights import Flights
 from orbitproblems.scenarios.earth_moon.guesses import Scout
 from orbitproblems.scenarios.earth_moon.models import EXACT
+from orbitproblems.scenarios.earth_moon.notes import notes_on
 from orbitproblems.scenarios.earth_moon.search import FrontSearch
 from orbitproblems.scenarios.earth_moon.shooting import Shooting
-from orbitproblems.scenarios.earth_moon.stations import Anchor, Conic
+from orbitproblems.scenarios.earth_moon.stations import Anchor
 from orbitproblems.scenarios.earth_moon.transfers import (
     CLOSED,
     Transfer,
@@ -38,8 +39,6 @@ if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
 _POLISHING_STEPS, _FEW_ARCS = 100, 400
-_RELIABLE_DAYS = 12.0  # Up to here, searches from different seeds agree.
-_LAST_SHARE, _STILL_FALLING = 0.1, 0.02  # of max_days, and of the ΔV that this last part of it saves
 
 
 class EarthMoonTransfer(OrbitProblem):
@@ -104,6 +103,7 @@ class EarthMoonTransfer(OrbitProblem):
         points = corrected(self._shooting, np.asarray(X, dtype=float))
         with np.errstate(all="ignore"):
             figures = self._figures(points) | {"arrival_error_km": Flights.of(self._shooting, points.X).miss_km}
+        figures["is_at_burn_bound"] = self._shooting.route.is_at_a_burn_bound(points.X).astype(float)
         for name, end, columns in self._shooting.route.ends:
             figures |= {f"{name}_{key}": value for key, value in end.choices(points.X[:, columns]).items()}
         return {key: np.where(np.isfinite(values), values, UNFLYABLE) for key, values in figures.items()}
@@ -171,23 +171,4 @@ class EarthMoonTransfer(OrbitProblem):
         return arriving
 
     def notes(self, table: Mapping[str, Array]) -> list[str]:
-        route, notes = self._shooting.route, []
-        if isinstance(route.origin, Conic) or isinstance(route.target, Conic):
-            notes.append(
-                "Inclinations are to the Moon's orbital plane, not to an equator, and nodes are counted from the "
-                "Earth-to-Moon direction. in_ephemeris, or an export with an epoch, puts an Earth orbit's inclination "
-                "on the equator, which can change the ΔV."
-            )
-        days, costs = table["time_of_flight_days"], table["delta_v_m_s"]
-        if self.max_days > _RELIABLE_DAYS and "delta_v" in self.objectives:
-            notes.append(
-                f"Flights of over {_RELIABLE_DAYS:g} days have many families, where seeds differ by up to 20% in ΔV. "
-                "Each point can be flown, but cheaper ones may exist: try other seeds, or more guesses (such as 12)."
-            )
-        earlier = costs[days <= (1 - _LAST_SHARE) * self.max_days]
-        if len(earlier) and earlier.min() > (1 + _STILL_FALLING) * costs.min():
-            notes.append(
-                f"max_days cuts the front short: the last {_LAST_SHARE:.0%} of the time saves "
-                f"{earlier.min() - costs.min():.0f} m/s, so a longer flight would be cheaper still."
-            )
-        return notes
+        return list(notes_on(self._shooting.route, table))

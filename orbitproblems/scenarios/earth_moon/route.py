@@ -6,12 +6,12 @@ from functools import cached_property, lru_cache
 
 import numpy as np
 
-from orbitproblems.arrays import Array, Indices
+from orbitproblems.arrays import Array, Indices, Mask
 from orbitproblems.scenarios.earth_moon.descent import Box
 from orbitproblems.scenarios.earth_moon.stations import WAYPOINT, End, Station, Variable
 from orbitproblems.three_body.earth_moon import DAYS
 
-_LEAST_SHARE = 1e-3
+_LEAST_SHARE, _NO_ROOM = 1e-3, 1e-4
 
 
 @dataclass(frozen=True)
@@ -68,6 +68,13 @@ class Route:
         """(rows, impulses) sizes."""
         sizes: Array = np.sqrt((X.take(self.kick_columns, axis=1) ** 2).sum(axis=2))
         return sizes
+
+    def is_at_a_burn_bound(self, X: Array) -> Mask:
+        """Whether a row's bounds, and not the physics, decide one of its burns."""
+        box = self.box(len(X))
+        room = np.minimum(X - box.low, box.high - X)
+        is_bound: Mask = (room[:, self.kick_columns] < _NO_ROOM).any(axis=(1, 2))
+        return is_bound
 
     def times(self, X: Array) -> tuple[Array, Array]:
         """The (rows, impulses) canonical times of the impulses, and their derivatives by the variables."""

@@ -28,7 +28,7 @@ POSITION, VELOCITY, KICK, STATE = slice(0, 3), slice(3, 6), slice(6, 9), slice(0
 
 MOST_EXCESS_SPEED = 3.0  # of a departure from a conic
 MOST_KICK = 2.0  # along each axis, away from a conic
-_MOST_SIDE_KICK = 1.0  # across a conic's track
+_MOST_SIDE_KICK, _MOST_STEERING_KICK = 1.0, 3.0  # across the track of a conic that can turn, and of one that cannot
 _MOST_SCALED_SPEED, _FARTHEST = 6.0, 4.0  # of a waypoint
 _LEAST_APOAPSIS = {EARTH: 0.5, MOON: 0.03}  # of a departure from a low circle
 _PHASE_NODES, _OUTLINE_POINTS = 4000, 200
@@ -114,7 +114,7 @@ class Conic:
             Variable("inclination", 0, math.pi) if name == "inclination_deg" else _angle(name.removesuffix("_deg"))
             for name in self.free_angles
         ]
-        outward, normal = _kicks(("outward", "normal"), _MOST_SIDE_KICK)
+        outward, normal = _kicks(("outward", "normal"), _MOST_STEERING_KICK if self.is_pinned else _MOST_SIDE_KICK)
         return [*angles, outward, Variable("kick_along", *self._along_track_range()), normal]
 
     def _along_track_range(self) -> tuple[float, float]:

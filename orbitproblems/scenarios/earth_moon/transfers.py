@@ -16,7 +16,7 @@ from orbitproblems.three_body.earth_moon import SPEED_M_S
 
 CLOSED = 1e-9  # the widest gap of a feasible row: 0.4 m, or 1 µm/s
 _ROUGHLY_CLOSED, _CLOSED_ENOUGH_TO_DESCEND = 1e-6, 1e-3
-_NEWTON_STEPS, _MENDING_STEPS, _SAVING_STEPS, _FINAL_STEPS = 20, 15, 8, 5
+_NEWTON_STEPS, _MENDING_STEPS, _SAVING_STEPS, _FINAL_STEPS = 20, 12, 6, 5
 _NULL_BURN = 0.3 / SPEED_M_S
 
 

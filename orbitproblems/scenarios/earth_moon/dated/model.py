@@ -12,10 +12,10 @@ from orbitproblems.constants import BODIES
 from orbitproblems.dynamics.equations import Equations, Event, Expression, Flight, Marks
 from orbitproblems.dynamics.formula import Formula
 from orbitproblems.dynamics.propagator import Propagator
+from orbitproblems.scenarios.earth_moon.dated.sun_and_moon import PARAMETERS, SPAN, SunAndMoon, positions
 from orbitproblems.scenarios.earth_moon.models import Z_CROSS, Placement, with_transition
 from orbitproblems.scenarios.earth_moon.shooting import with_identity
 from orbitproblems.scenarios.earth_moon.stations import KICK, POSITION, STATE, VELOCITY, Anchor
-from orbitproblems.scenarios.earth_moon.sun_and_moon import PARAMETERS, SPAN, SunAndMoon, positions
 from orbitproblems.three_body.earth_moon import EARTH, MASSES, MOON
 from orbitproblems.three_body.system import EARTH_MOON
 

@@ -8,79 +8,87 @@ import numpy as np
 
 from orbitproblems.arrays import Array
 from orbitproblems.formats import epochs
+from orbitproblems.scenarios.earth_moon.dated.model import EphemerisModel
+from orbitproblems.scenarios.earth_moon.dated.sun_and_moon import SunAndMoon
 from orbitproblems.scenarios.earth_moon.descent import Box, close_gaps, descend
-from orbitproblems.scenarios.earth_moon.ephemeris import EphemerisModel
 from orbitproblems.scenarios.earth_moon.flights import Flights
 from orbitproblems.scenarios.earth_moon.shooting import Shooting
-from orbitproblems.scenarios.earth_moon.stations import Anchor, Conic
-from orbitproblems.scenarios.earth_moon.sun_and_moon import SunAndMoon
+from orbitproblems.scenarios.earth_moon.stations import Conic
 from orbitproblems.scenarios.earth_moon.transfers import CLOSED
-from orbitproblems.three_body.earth_moon import DAYS, SPEED_M_S
+from orbitproblems.three_body.earth_moon import DAYS, EARTH, SPEED_M_S
 from orbitproblems.three_body.system import EARTH_MOON_KM, EARTH_MOON_S
 from orbitproblems.trajectory import Arc, Trajectory
 
-_YEARS = range(1900, 2201)  # The lunar series drifts from the true Moon by kilometres a century.
+_YEARS = range(1900, 2101)  # Farther from 2000, neither the lunar series nor UTC is to be trusted.
 _TILT_STEP, _LEAST_TILT_STEP = 1 / 4, 1 / 64
 _NEWTON_STEPS, _STEPS_ON_THE_WAY, _LAST_STEPS = 40, 25, 150
-_CLOSED_ENOUGH_TO_DESCEND = 1e-4
+_NEARLY_CLOSED = 1e-4
 _NOTABLE_RISE_M_S = 50.0
+
+
+class _NotConverged(Exception):
+    pass
 
 
 def at_date(shooting: Shooting, x: Array, moment: datetime) -> Trajectory:
     """`x` is a closed row of `shooting`, with no null burn."""
     route = shooting.route
+    earth_orbits = [end.orbit for _, end, _ in route.ends if isinstance(end, Conic) and end.body == EARTH]
     if moment.year not in _YEARS:
         raise ValueError(f"epoch must lie in the years {_YEARS[0]} to {_YEARS[-1]}, where the Moon's series holds.")
-    earth_orbit = next((end for end in (route.origin, route.target) if end.anchor == Anchor.EARTH), None)
-    if isinstance(earth_orbit, Conic) and earth_orbit.orbit.raan_deg is not None:
+    if any(orbit.raan_deg is not None for orbit in earth_orbits):
         raise ValueError(
             "The Earth orbit's raan_deg is counted from the direction of the Moon, and has no meaning on the equator "
             "at a date. Leave it free, and solve again."
         )
     sky = SunAndMoon.fitted(epochs.tt_days_from_j2000(moment), x[route.days_column] / DAYS)
-    with np.errstate(all="ignore"):
-        X = _tilted(shooting, sky, x[None]) if earth_orbit else x[None]
-        shooting = replace(shooting, model=EphemerisModel(sky, tilt=1.0))
-        X = None if X is None else _solved(shooting, X, _LAST_STEPS, CLOSED / 10)
-    flights = None if X is None else Flights.of(shooting, X)
-    if X is None or flights is None or not flights.arrives[0]:
+    dated = replace(shooting, model=EphemerisModel(sky, tilt=1.0))
+    try:
+        with np.errstate(all="ignore"):
+            X = _tilted(shooting, sky, x[None]) if earth_orbits else x[None]
+            X = _solved(dated, X, _LAST_STEPS, CLOSED)
+        flights = Flights.of(dated, X)
+        if not flights.arrives[0]:
+            raise _NotConverged
+    except _NotConverged:
         raise ValueError(
             f"This transfer did not converge under the real Moon and Sun of {epochs.iso(moment)}. "
             "Try an epoch a few days away, or another point of the front."
-        )
+        ) from None
     rise_m_s = SPEED_M_S * (route.burns(X).sum() - route.burns(x[None]).sum())
     if rise_m_s > _NOTABLE_RISE_M_S:
-        warnings.warn(_why_dearer(rise_m_s, has_earth_orbit=earth_orbit is not None), stacklevel=3)
+        warnings.warn(_why_dearer(rise_m_s, has_earth_orbit=bool(earth_orbits)), stacklevel=3)
     return _in_km_and_s(flights, moment)
 
 
-def _tilted(shooting: Shooting, sky: SunAndMoon, X: Array) -> Array | None:
+def _tilted(shooting: Shooting, sky: SunAndMoon, X: Array) -> Array:
     """Follow the optimum while the Earth orbit's axes turn to the equator. A step that fails is halved."""
-    reached, step = None, _TILT_STEP
-    while reached != 1:
-        tilt = 0.0 if reached is None else min(reached + step, 1.0)
-        solved = _solved(
-            replace(shooting, model=EphemerisModel(sky, tilt)), X, _STEPS_ON_THE_WAY, _CLOSED_ENOUGH_TO_DESCEND
-        )
-        if solved is not None:
-            X, reached, step = solved, tilt, min(2 * step, _TILT_STEP)
-        elif reached is None or (step := step / 2) < _LEAST_TILT_STEP:
-            return None
+
+    def solved_at(tilt: float, X: Array) -> Array:
+        return _solved(replace(shooting, model=EphemerisModel(sky, tilt)), X, _STEPS_ON_THE_WAY, _NEARLY_CLOSED)
+
+    X, tilt, step = solved_at(0.0, X), 0.0, _TILT_STEP
+    while tilt < 1:
+        try:
+            X = solved_at(min(tilt + step, 1), X)
+            tilt, step = tilt + step, min(2 * step, _TILT_STEP)
+        except _NotConverged:
+            step /= 2
+            if step < _LEAST_TILT_STEP:
+                raise
     return X
 
 
-def _solved(shooting: Shooting, X: Array, steps: int, tolerance: float) -> Array | None:
-    """Close the gaps, descend, and close them again, all in the same time of flight. None if they will not close."""
+def _solved(shooting: Shooting, X: Array, steps: int, tolerance: float) -> Array:
+    """Close the gaps, descend, and close them again, all in the same time of flight."""
     box = _box(shooting, X)
-    start = close_gaps(shooting.evaluate, X, box, _CLOSED_ENOUGH_TO_DESCEND, _NEWTON_STEPS)
-    if start.error[0] > _CLOSED_ENOUGH_TO_DESCEND:
-        return None
-    lowered = descend(shooting.evaluate, start, box, steps).X
-    for rows in (lowered, start.X):
-        end = close_gaps(shooting.evaluate, rows, box, tolerance, _NEWTON_STEPS)
-        if end.error[0] <= max(tolerance, CLOSED):
-            return end.X
-    return None
+    start = close_gaps(shooting.evaluate, X, box, _NEARLY_CLOSED, _NEWTON_STEPS)
+    if start.error[0] <= _NEARLY_CLOSED:
+        for rows in (descend(shooting.evaluate, start, box, steps).X, start.X):
+            end = close_gaps(shooting.evaluate, rows, box, tolerance / 10, _NEWTON_STEPS)
+            if end.error[0] <= tolerance:
+                return end.X
+    raise _NotConverged
 
 
 def _box(shooting: Shooting, X: Array) -> Box:

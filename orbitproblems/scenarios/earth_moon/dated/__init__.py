@@ -1,0 +1,1 @@
+"""A transfer at a date, under the real Moon and Sun."""
