@@ -122,3 +122,10 @@ def ephemeris_rates(moon, sun):
         return [*state[3:], *pull]
 
     return rates
+
+
+def lunar_altitude_km(flight):
+    """The least of a dated flight, over ERFA's Moon."""
+    moon, _ = erfa_bodies(flight.epoch[:19], flight.arcs[-1].time[-1])
+    distances = [np.linalg.norm(arc.state[:, :3] - moon(arc.time), axis=1).min() for arc in flight.arcs]
+    return min(distances) - RADII_KM["moon"]

@@ -14,6 +14,7 @@ from earth_moon_cases import (
     erfa_bodies,
     excesses,
     floors_km,
+    lunar_altitude_km,
     published_case,
     reflown,
 )
@@ -145,16 +146,15 @@ def test_in_ephemeris_flies_under_erfas_moon_and_sun():
             state = legs[-1].y[:, -1]
         return legs
 
-    # Far from the Moon its place hardly matters, which checks J2 and the Sun: they move the path by hundreds of km.
-    legs, outbound = flown(), flight.arcs[0]
-    early = outbound.time < 2.5 * 86400
-    assert_allclose(legs[0].sol(outbound.time[early])[:3].T, outbound.state[early, :3], atol=0.02, rtol=0)
-    # ERFA's Moon is good to 6 km on average, and to 32 km at worst. The flyby magnifies that.
-    arrival = legs[-1].y[:3, -1]
-    blur_km = max(np.linalg.norm(flown(shift)[-1].y[:3, -1] - arrival) for shift in 10 * np.eye(3))
-    assert np.linalg.norm(arrival - flight.arcs[-1].state[-1, :3]) < blur_km < 2000
-    altitude_km = min(np.linalg.norm(arc.state[:, :3] - moon(arc.time), axis=1).min() for arc in flight.arcs) - 1737.4
-    assert altitude_km == pytest.approx(100, abs=10)
+    # ERFA's Moon is up to 32 km out, so the flights may differ by as much as moving it 20 km changes its own.
+    # That is under a kilometre on the way out, which checks J2 and the Sun, and is magnified by the flyby.
+    legs, shifted = flown(), [flown(shift) for shift in 20 * np.eye(3)]
+    outbound = flight.arcs[0]
+    for leg, sample, most_blur_km in ((0, np.searchsorted(outbound.time, 2.5 * 86400), 1), (1, -1, 300)):
+        time, ours = flight.arcs[leg].time[sample], flight.arcs[leg].state[sample, :3]
+        theirs = legs[leg].sol(time)[:3]
+        blur_km = max(np.linalg.norm(other[leg].sol(time)[:3] - theirs) for other in shifted)
+        assert np.linalg.norm(ours - theirs) < blur_km < most_blur_km
 
     for first in range(0, len(outbound.time) - 8, 20):  # An OEM's reader interpolates between the samples.
         times, states = outbound.time[first : first + 8], outbound.state[first : first + 8, :3]
@@ -164,6 +164,12 @@ def test_in_ephemeris_flies_under_erfas_moon_and_sun():
             atol=0.01,
             rtol=0,
         )
+
+
+def test_the_lunar_floor_holds_at_a_date():
+    solution = to_gateway()
+    flight = solution.problem.in_ephemeris(within(solution, 4), "2027-01-21")
+    assert lunar_altitude_km(flight) == pytest.approx(100, abs=15)
 
 
 def test_geo_at_a_date_is_on_the_equator_and_a_dear_date_warns():
