@@ -11,7 +11,7 @@ from orbitproblems.dynamics.intervals import ragged
 Margin = Callable[[Indices, Array], Array]  # of windows and times
 
 _SHORTEST_S = 0.01  # A briefer stretch, or break in one, may be missed.
-_EDGE_TOLERANCE_S = 1e-3  # The last step to an edge is this short, and what it leaves is far shorter.
+_EDGE_TOLERANCE_S = 1e-3
 _MOST_STEPS = 60
 
 
@@ -91,24 +91,23 @@ def _hidden_crossings(margin: Margin, samples: _Samples, inner: Indices, step: A
 def _roots(margin: Margin, left: _Samples, right: _Samples) -> Array:
     """By false position, with the weights of Anderson and Björck (1973).
 
-    scipy's `elementwise.find_root` takes twice as many steps, each with more overhead than a row's whole margin.
+    scipy's `elementwise.find_root` would do, but each of its steps costs more than the margins of a whole row.
     """
-    roots, unsettled = right.time.copy(), np.arange(len(left.time))
+    roots, unsettled = np.empty(len(left.time)), np.arange(len(left.time))
     (window, old, at_old), (_, new, at_new) = left, right
     for _ in range(_MOST_STEPS):
-        guess = new - at_new * (new - old) / (at_new - at_old)
-        roots[unsettled] = guess
-        goes_on = np.flatnonzero(np.abs(guess - new) > _EDGE_TOLERANCE_S)
-        if len(goes_on) == 0:
+        step = at_new * (old - new) / (at_new - at_old)
+        roots[unsettled] = new + step
+        is_wide = np.abs(old - new) > 2 * _EDGE_TOLERANCE_S
+        if not is_wide.any():
             break
-        unsettled, window, guess = unsettled[goes_on], window[goes_on], guess[goes_on]
-        old, at_old, new, at_new = old[goes_on], at_old[goes_on], new[goes_on], at_new[goes_on]
+        unsettled, window, step = unsettled[is_wide], window[is_wide], step[is_wide]
+        old, at_old, new, at_new = old[is_wide], at_old[is_wide], new[is_wide], at_new[is_wide]
+        # A short step proves nothing beside a grazing pass. One of this length closes the bracket if the root is near.
+        guess = new + np.copysign(np.maximum(np.abs(step), _EDGE_TOLERANCE_S), old - new)
         at_guess = margin(window, guess)
         has_crossed = (at_guess > 0) != (at_new > 0)
-        weight = 1 - at_guess / at_new
-        old, at_old = (
-            np.where(has_crossed, new, old),
-            np.where(has_crossed, at_new, at_old * np.where(weight > 0, weight, 0.5)),
-        )
+        weight = np.where(np.abs(at_guess) < np.abs(at_new), 1 - at_guess / np.where(at_new, at_new, 1), 0.5)
+        old, at_old = np.where(has_crossed, new, old), np.where(has_crossed, at_new, weight * at_old)
         new, at_new = guess, at_guess
     return roots

@@ -93,7 +93,8 @@ class MeanOrbits(NamedTuple):
 
     def _burn_to_m_s(self, axis_km: Array) -> Array:
         between_circles = np.sqrt(wgs72.mu / self.axis_km) - np.sqrt(wgs72.mu / axis_km)
-        at_perigee = self._perigee_speed(axis_km) - self._perigee_speed(self.axis_km)
+        eccentric_km = np.where(self.is_circular, self.axis_km, axis_km)
+        at_perigee = self._perigee_speed(eccentric_km) - self._perigee_speed(self.axis_km)
         return 1000 * np.where(self.is_circular, between_circles, at_perigee)
 
     def _perigee_speed(self, axis_km: Array) -> Array:
