@@ -20,6 +20,10 @@ class Formula:
         self._expressions = expressions
         self._inputs = [hy.expression(f"input_{i}") for i in range(inputs)]
 
+    def __reduce__(self) -> tuple[Any, ...]:
+        """Without the compiled code, which may not suit another machine."""
+        return type(self), (self._expressions, len(self._inputs))
+
     def __call__(self, *columns: Array) -> Array:
         """(rows, outputs), from inputs given as one or more (rows, k) arrays side by side."""
         return self._apply(self._values, columns)

@@ -2,6 +2,7 @@
 
 import threading
 from collections.abc import Callable
+from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -36,6 +37,13 @@ class Propagator:
         self._max_steps = checks.integer("max_steps", max_steps, at_least=1)
         self._compiler = {"tol": tolerance, "compact_mode": compact, "fast_math": fast_math}
         self._threads = threading.local()
+
+    def __getstate__(self) -> dict[str, Any]:
+        """Without the integrators, which another process compiles for itself."""
+        return {name: value for name, value in vars(self).items() if name != "_threads"}
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        vars(self).update(state, _threads=threading.local())
 
     def fly(
         self,

@@ -1,5 +1,6 @@
 from concurrent.futures import ThreadPoolExecutor
 
+import cloudpickle
 import heyoka as hy
 import numpy as np
 import pytest
@@ -156,3 +157,11 @@ def test_a_row_that_fails_leaves_the_others_switches_alone():
     assert together.status.tolist() == [Status.ARRIVED, Status.NON_FINITE, Status.ARRIVED, Status.STEP_LIMIT]
     for row in (0, 2):
         assert_array_equal(BOUNCING.fly(states[[row]], 30.0, [2.0]).state[0], together.state[row])
+
+
+def test_propagators_and_formulas_pickle_after_use():
+    formula, rows = Formula(lambda a, b: [a * b], inputs=2), np.array([[2.0, 3.0]])
+    end, product = PLAIN.fly(rows, 1.0, [1.0]).state, formula(rows)
+    propagator_twin, formula_twin = cloudpickle.loads(cloudpickle.dumps((PLAIN, formula)))
+    assert_array_equal(propagator_twin.fly(rows, 1.0, [1.0]).state, end)
+    assert_array_equal(formula_twin(rows), product)
