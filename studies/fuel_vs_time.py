@@ -1,8 +1,10 @@
 """Fuel against time for finite-thrust transfers. Copy this file and put in your own cases."""
 
 from pathlib import Path
+from typing import Any
 
-from orbitproblems import FiniteThrustTransfer, SpacecraftTransfer
+from orbitproblems import FiniteThrustTransfer, Orbit, OrbitTransfer, SpacecraftTransfer
+from orbitproblems.adapters import Solution
 from orbitproblems.plots.flights import steering, transfer
 from orbitproblems.plots.fronts import fronts
 from orbitproblems.studies.cases import solve_all, stacked
@@ -18,6 +20,29 @@ LEO_TO_GEO = SpacecraftTransfer(
     final_altitude_km=35786,
     inclination_deg=28.5,
 )
+GTO = Orbit(periapsis_altitude_km=250, apoapsis_altitude_km=35786, inclination_deg=6, argument_of_periapsis_deg=178)
+
+
+def comsat(**engine: Any) -> OrbitTransfer:
+    return OrbitTransfer(mass_kg=4000, initial=GTO, final="GEO", min_altitude_km=200, **engine)
+
+
+CHEMICAL_AND_ELECTRIC = {
+    "ion, 0.33 N and 3400 s": comsat(thrust_n=0.33, isp_s=3400),
+    "Hall, 1 N and 1800 s": comsat(thrust_n=1, isp_s=1800),
+    "chemical, 450 N and 320 s": comsat(thrust_n=450, isp_s=320, max_days=2),
+}
+
+
+def chemical_against_electric(report: Report, solutions: dict[str, Solution]) -> None:
+    table = stacked(solutions, "engine")
+    table["time_of_flight_days"] = table.total_time_h / 24
+    figure = fronts(table, "propellant_kg", "time_of_flight_days", "engine", log="xy")
+    caption = (
+        "The same 4000 kg comsat from GTO to GEO: hours on a chemical engine, or months on a fraction of the fuel."
+    )
+    report.figure("chemical_against_electric", figure, "Chemical against electric", caption)
+    report.table("chemical_against_electric", table)
 
 
 def main(
@@ -48,6 +73,7 @@ def main(
         flight = solutions[name].problem.trajectory(solutions[name].X[0])
         report.figure(f"transfer_{name}", transfer(flight), f"The least-fuel transfer: {name}")
         report.figure(f"steering_{name}", steering(flight), f"Its steering: {name}")
+    chemical_against_electric(report, solve_all(CHEMICAL_AND_ELECTRIC, algorithm, seed=seed, workers=workers))
     print(f"Report: {report.write()}")
 
 
