@@ -1,5 +1,7 @@
 """A spiral flown again by scipy, arc by arc, in Cartesian coordinates. It shares no physics with the product."""
 
+from datetime import datetime, timedelta
+
 import erfa
 import numpy as np
 from scipy.integrate import solve_ivp
@@ -83,7 +85,9 @@ def _miss(state, orbit, summary, end):
 
 def _shadow_depth(trajectory, time, state):
     """How far inside the Earth's cylinder of shadow any of these samples is, in Earth radii, with ERFA's Sun."""
-    first_day = (np.datetime64(trajectory.epoch) - np.datetime64("2000-01-01T12:00")) / np.timedelta64(1, "D")
+    first_day = (datetime.fromisoformat(trajectory.epoch).replace(tzinfo=None) - datetime(2000, 1, 1, 12)) / timedelta(
+        1
+    )
     days = np.linspace(0, time.max() / 86400, 400)
     sun = make_interp_spline(days, -erfa.epv00(2451545.0, first_day + days)[0]["p"])(time / 86400)
     sun /= np.linalg.norm(sun, axis=2, keepdims=True)

@@ -27,8 +27,8 @@ from orbitproblems.trajectory import Trajectory
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
+_ROOM = 10  # Where an optimiser need not search the plan's columns, their bounds may as well be wide.
 _UNIT_TOLERANCE = 1e-6
-_TIME_TOLERANCE = 1e-12  # for the logarithm's rounding
 _FIGURE_SAMPLES = 17  # on each arc
 _FIGURES = ("propellant_kg", "delta_v_m_s", "total_time_h", "final_mass_kg", "burns", "revolutions")
 
@@ -44,13 +44,13 @@ class _Spirals(Formulation):
     """F is the averaged plan's. The summary and the trajectory are those of its flight."""
 
     constraint_names: tuple[str, ...] = ("dry_mass_kg", "max_days")
+    _columns: PlanColumns
     front_size = RUNGS + 1
     description = "F holds plans for the averaged motion, and the table, trajectories and exports hold their flights"
 
     def __init__(self, mission: Mission, objectives: tuple[str, ...]) -> None:
         super().__init__(mission, objectives)
         refusals.refuse_at_once(mission)
-        self._columns = PlanColumns(self._transfer)
         self._notes: list[str] = []  # on the rows last finished
 
     @property
@@ -146,7 +146,7 @@ class _Spirals(Formulation):
     def _outcome(self, burnt: Array, time: Array) -> Outcome:
         mission = self.mission
         overweight = (mission.least_mass or 0) - (1 - burnt)
-        overdue = time / (mission.max_time or math.inf) - 1 - _TIME_TOLERANCE
+        overdue = time / (mission.max_time or math.inf) - 1
         return Outcome(burnt * mission.mass_kg, time * mission.time_s / HOUR_S, np.column_stack([overweight, overdue]))
 
     def _arrives(self, plans: Array) -> tuple[Mask, Array]:
@@ -166,6 +166,7 @@ class Spiral(_Spirals):
 
     def __init__(self, mission: Mission, objectives: tuple[str, ...]) -> None:
         super().__init__(mission, objectives)
+        self._columns = PlanColumns(self._transfer, _ROOM)
         self.bounds = {"slowness": (0.0, 1.0), **self._columns.bounds}
 
     def score(self, X: Array) -> Outcome:
@@ -209,6 +210,7 @@ class Costates(_Spirals):
 
     def __init__(self, mission: Mission, objectives: tuple[str, ...]) -> None:
         super().__init__(mission, objectives)
+        self._columns = PlanColumns(self._transfer)
         self.bounds = self._columns.bounds
 
     def score(self, X: Array) -> Outcome:

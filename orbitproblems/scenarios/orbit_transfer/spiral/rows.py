@@ -15,23 +15,24 @@ from orbitproblems.scenarios.orbit_transfer.spiral.planning.plans import (
 )
 from orbitproblems.scenarios.orbit_transfer.spiral.transfer import Transfer
 
-_SOONEST, _LATEST = 1 / 3, 6.0  # times the first guess's time
+_SOONEST, _LATEST = 1 / 3, 8.0  # times the first guess's time
 _STRONGEST_BARRIER = 2.5
 
 
 class PlanColumns:
-    def __init__(self, transfer: Transfer) -> None:
+    def __init__(self, transfer: Transfer, room: float = 1.0) -> None:
+        """`room` widens the bounds that come from rough figures."""
         route, guessed_time = transfer.route, float(durations(transfer.sketches.plans)[0])
-        latest = route.mission.max_time or _LATEST * guessed_time
+        latest = route.mission.max_time or room * _LATEST * guessed_time
         # The primer of unit costates is longest at apoapsis, at about this.
-        longest_primer = 2.5 * math.sqrt((1 + route.start.eccentricity) / (1 - route.start.eccentricity))
+        longest_primer = room * 2.5 * math.sqrt((1 + route.start.eccentricity) / (1 - route.start.eccentricity))
         places = {Column.DEPARTURE_PLACE: route.start.anomaly, Column.ARRIVAL_PLACE: route.end.anomaly}
         free_places = [column for column, anomaly in places.items() if anomaly is None and route.mission.j2]
         ranges = {
             **dict.fromkeys(list(Column)[COSTATES], (-1.0, 1.0)),
             Column.THRESHOLD: (-longest_primer, longest_primer),
-            Column.LOG_TIME: (math.log(_SOONEST * min(guessed_time, latest)), math.log(latest)),
-            Column.BARRIER: (0.0, _STRONGEST_BARRIER),
+            Column.LOG_TIME: (math.log(_SOONEST / room * min(guessed_time, latest)), math.log(latest)),
+            Column.BARRIER: (0.0, room * _STRONGEST_BARRIER),
             **dict.fromkeys([*free_departure_angles(route), *free_places], (0.0, TURN)),
         }
         self.bounds = {column.name.lower(): limits for column, limits in ranges.items()}

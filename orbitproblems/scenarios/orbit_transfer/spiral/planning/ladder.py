@@ -20,6 +20,7 @@ from orbitproblems.scenarios.orbit_transfer.spiral.planning.shooting import HOLD
 RUNGS = 24
 _CROWDING = 1.7  # of the rungs towards the least time, where the front bends most
 _SEEDED_RUNGS = (4, 11, 17, 23)
+_INSIDE = 1e-9  # so that rounding cannot take the last rung past the longest time
 _SHORTEST_STRIDE = 0.1  # of the way between two rungs
 
 
@@ -45,7 +46,7 @@ class _Ladder:
     def __init__(self, planner: Planner, quickest_plan: Array, longest_time: float) -> None:
         self._planner, self._quickest = planner, quickest_plan
         least, shares = quickest_plan[Column.LOG_TIME], (np.arange(1, RUNGS + 1) / RUNGS) ** _CROWDING
-        self._log_times = least + (math.log(longest_time) - least) * shares
+        self._log_times = np.interp(shares, [0, 1], [least, math.log(longest_time) - _INSIDE])
         self.best = Solved(no_plans(RUNGS), np.full(RUNGS, math.inf))
 
     def seed(self, rungs: Sequence[int], rng: np.random.Generator) -> list[int]:
