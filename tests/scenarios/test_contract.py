@@ -9,6 +9,7 @@ from concurrent.futures import ThreadPoolExecutor
 import numpy as np
 import pandas as pd
 import pytest
+from made_up_sets import tle
 from numpy.testing import assert_array_equal
 from references import LEO_TO_GEO
 
@@ -27,8 +28,16 @@ REQUIRED = {
     | {"target": {"altitude_km": 100, "inclination_deg": 90, "body": "moon"}},
     "spacecraft-transfer": LEO_TO_GEO,
 }
+ELECTRIC = {"thrust_n": 2, "isp_s": 2000, "max_days": None, "final": {"altitude_km": 900, "inclination_deg": 2}}
+MOLNIYA = tle(70001, revolutions=2.006, eccentricity=0.72, inclination_deg=63.4)
 VARIANTS = [
     *((name, {}) for name in problem_names()),
+    ("orbit-transfer", ELECTRIC | {"formulation": "spiral"}),
+    ("orbit-transfer", ELECTRIC | {"formulation": "costates"}),
+    (
+        "ground-coverage",
+        {"satellites": [MOLNIYA, "GEO"], "max_off_nadir_deg": 8, "objectives": ["max_gap", "mean_response"]},
+    ),
     ("earth-moon-transfer", {"origin": "GEO", "target": "NRHO", "max_days": 5, "impulses": 3}),
     ("finite-thrust", {"formulation": "constrained", "inclination_deg": 20, "steer_first_burn": True}),
     ("finite-thrust", {"formulation": "penalty", "inclination_deg": 20}),

@@ -15,6 +15,7 @@ from orbitproblems.formats.element_set import ElementSet
 
 MARGIN_S = 1800.0  # How far a search for passes may look beyond either end of the mission.
 _KNOT_S = 30.0  # A cubic through four knots is then within 0.3 m of a low satellite.
+_AROUND = np.array([[-1], [0], [1], [2]])  # those four, counted from the last one passed
 _DECAY_CHECK_S = 600.0
 _LEAST_PERIGEE_KM = wgs72.radiusearthkm + 30  # SGP4 fails at the ground, which a perigee may reach between checks.
 
@@ -72,10 +73,8 @@ class Ephemeris:
         first = self._first[satellite]
         knot = np.minimum(first + np.maximum(whole.astype(np.intp), 1), self._last[satellite] - 2)
         inner, outer = u * (u - 1) / 6, (u + 1) * (u - 2) / 2
-        weights = {-1: inner * (2 - u), 0: outer * (u - 1), 1: -outer * u, 2: inner * (u + 1)}
-        values = np.zeros((6, len(knot)))
-        for offset, weight in weights.items():
-            values += weight * self._table.take(knot + offset, axis=1)
+        weights = np.array([inner * (2 - u), outer * (u - 1), -outer * u, inner * (u + 1)])
+        values = np.einsum("kn,ckn->cn", weights, self._table.take(knot + _AROUND, axis=1))
         return values[:3], values[3:]
 
 

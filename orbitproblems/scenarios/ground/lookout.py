@@ -23,7 +23,7 @@ _BINS_EACH_WAY = 8
 _STEP_RAD, _LONGEST_STEP_S = 0.07, 600.0  # between samples: about a minute in low orbit
 _SAFETY = 1.1  # on the slack of a window, which is measured at samples only
 _SHORTEST_PASS_S = 1.0
-_BATCH_SAMPLES = 40_000  # so that a batch's arrays stay in the processor's cache
+_BATCH_SAMPLES = 30_000  # so that a batch's arrays stay in the processor's cache
 
 
 class Lookout:

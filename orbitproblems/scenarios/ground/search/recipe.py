@@ -9,7 +9,7 @@ from orbitproblems.scenarios.ground.lookout import Lookout
 from orbitproblems.scenarios.ground.search.cover import shorter_gaps
 from orbitproblems.scenarios.ground.search.front import Front
 from orbitproblems.scenarios.ground.search.sums import summed_gains
-from orbitproblems.scenarios.ground.search.sweeps import sweep
+from orbitproblems.scenarios.ground.search.sweeps import climb, sweep
 from orbitproblems.scenarios.ground.search.table import Table
 from orbitproblems.search import Search
 
@@ -43,6 +43,7 @@ def search(
     for figure in figures:
         run.announce(f"combining for {figure}")
         front = _first_front(table, figure, solves=sweeps // _SWEEPS_PER_SOLVE)
+        climb(front, run.rng)
         _sweep(run, front, sweeps // len(figures))
         joint.consider(front.plans)
     if len(figures) > 1:
