@@ -5,7 +5,7 @@ BIN := $(abspath $(VENV))/bin
 .PHONY: demo test lint bench
 
 demo: $(VENV)/.installed
-	$(BIN)/orbitproblems study fuel-vs-time --out results/demo --overwrite
+	$(BIN)/orbitproblems study demo --out results/demo --overwrite
 
 test: $(VENV)/.installed
 	$(BIN)/python -m pytest -n auto --dist worksteal -rfEs

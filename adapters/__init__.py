@@ -6,11 +6,12 @@ from orbitproblems.adapters.algorithms.pygmo_problem import PygmoProblem, to_pyg
 from orbitproblems.adapters.design import Design
 from orbitproblems.adapters.polishing.polish import polish
 from orbitproblems.adapters.solution import Solution
-from orbitproblems.adapters.solver import InfeasibleError, solve
+from orbitproblems.adapters.solver import InfeasibleError, Interrupted, solve
 
 __all__ = [
     "Design",
     "InfeasibleError",
+    "Interrupted",
     "PontaniPSO",
     "PygmoProblem",
     "Solution",

@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING
 
 from orbitproblems.adapters.plain import with_hooks
 from orbitproblems.arrays import Array
-from orbitproblems.trajectory import Trajectory, smooth_trajectory
+from orbitproblems.trajectory import Trajectory, detailed_trajectory
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -43,7 +43,7 @@ class Design:
     def trajectory(self) -> Trajectory:
         """Its flight, sampled finely enough to draw or to interpolate."""
         try:
-            return smooth_trajectory(with_hooks(self.solution.problem).trajectory, self.x)
+            return detailed_trajectory(with_hooks(self.solution.problem).trajectory, self.x)
         except NotImplementedError:
             name = type(self.solution.problem).__name__
             raise ValueError(f"{name} defines no trajectory(x), so a design has only its summary and x.") from None
@@ -66,19 +66,26 @@ class Design:
         self,
         path: str | os.PathLike[str],
         *,
-        epoch: str | None = None,
-        satellite: int | None = None,
+        epoch: object = None,
+        satellite: int | str | None = None,
+        frame: str | None = None,
         overwrite: bool = False,
-    ) -> None:
-        """Write its trajectory to a path that ends in .oem or .csv.
+    ) -> list[str]:
+        """Write its trajectory to a path that ends in .oem or .csv. Returns remarks on how an epoch changed the flight.
 
-        `epoch` is UTC at time zero, where the problem has none. An OEM holds one `satellite`, by default the first.
+        `epoch` is UTC at time zero, where the problem has none. An OEM holds one `satellite`, by its name or its
+        place from 1, by default the first. `frame` is "EME2000", "GCRF", "ICRF", or "model" for the problem's own.
         """
         from orbitproblems.adapters.export import export
 
-        format = Path(path).suffix.lower().removeprefix(".")
-        if format not in ("csv", "oem"):
+        if Path(path).suffix.lower() not in (".csv", ".oem"):
             raise ValueError(f"The suffix of {os.fspath(path)!r} names no format. End it in .oem or .csv.")
-        export(
-            self.solution, Path(path), format, point=self.point, epoch=epoch, satellite=satellite, overwrite=overwrite
+        return export(
+            self.solution,
+            Path(path),
+            point=self.point,
+            epoch=epoch,
+            satellite=satellite,
+            frame=frame,
+            overwrite=overwrite,
         )

@@ -9,6 +9,7 @@ import numpy as np
 from orbitproblems.arrays import Array
 
 _MOST_SAMPLES = 100_000  # of one arc
+_MANY_ARCS = 50
 
 
 @dataclass(frozen=True, eq=False)
@@ -57,6 +58,11 @@ class Trajectory:
     # (points, 3) positions around the orbits that it leaves and joins, by name, where those are not conics
     end_orbits: Mapping[str, Array] = field(default_factory=dict)
 
+    def __post_init__(self) -> None:
+        if self.units == "km, s":
+            object.__setattr__(self, "length_unit_km", 1.0)
+            object.__setattr__(self, "time_unit_s", 1.0)
+
     @property
     def flights(self) -> tuple["Trajectory", ...]:
         """This one and its companions."""
@@ -72,6 +78,13 @@ def smooth_trajectory(
     if widest_step_rad > most_step_rad:
         return fly(x, int(min(samples * widest_step_rad / most_step_rad, _MOST_SAMPLES)))
     return trajectory
+
+
+def detailed_trajectory(fly: Callable[[Array, int], Trajectory], x: Array) -> Trajectory:
+    """A smooth trajectory, in longer steps if it has so many arcs that it would otherwise fill gigabytes."""
+    if sum(len(flight.arcs) for flight in fly(x, 2).flights) <= _MANY_ARCS:
+        return smooth_trajectory(fly, x)
+    return smooth_trajectory(fly, x, samples=17, most_step_rad=0.15)  # These still interpolate to within metres.
 
 
 def _widest_step_rad(flight: Trajectory) -> float:

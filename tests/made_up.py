@@ -69,8 +69,6 @@ class Hohmann(OrbitProblem):
             [flight_in(self.start_km, speed + first, seconds, samples)],
             [(0.0, np.array([0, first, 0])), (seconds, np.array([0, -second, 0]))],
             units="km, s",
-            length_unit_km=1.0,
-            time_unit_s=1.0,
             center="earth",
             epoch=self.epoch,
         )

@@ -86,7 +86,7 @@ def attractors_of(flight: Trajectory) -> list[Attractor]:
             Attractor(primary, 1 - flight.mu, primary_km / km, x=-flight.mu, frame_spin=1.0),
             Attractor(secondary, flight.mu, secondary_km / km, x=1 - flight.mu, frame_spin=1.0),
         ]
-    if flight.center in BODIES and (flight.length_unit_km or flight.units == "km, s"):
+    if flight.center in BODIES and flight.length_unit_km:
         body = BODIES[flight.center]
         return [Attractor(flight.center, body.mu_km3_s2 * s**2 / km**3, body.radius_km / km)]
     has_unit_gm = flight.frame == "inertial" and flight.units == "canonical"

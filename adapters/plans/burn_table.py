@@ -26,32 +26,40 @@ def satellite_names(trajectory: Trajectory) -> list[str]:
 def burn_table(trajectory: Trajectory) -> pd.DataFrame:
     """A row for each burn of every spacecraft, in time order and numbered from 1."""
     tracks = [Track(flight) for flight in trajectory.flights]
-    parts = [_columns(track, burns_of(track)) for track in tracks]
-    table = pd.DataFrame({name: np.concatenate([part[name] for part in parts]) for name in parts[0]})
-    if trajectory.companions:
-        table.insert(0, "satellite", np.repeat(satellite_names(trajectory), [len(part["kind"]) for part in parts]))
+    table = pd.DataFrame(burn_columns(tracks, [burns_of(track) for track in tracks])).set_index("burn")
+    return table.assign(start_utc=table.start_utc.dt.tz_localize("UTC")) if "start_utc" in table else table
+
+
+def burn_columns(tracks: Sequence[Track], burns: Sequence[Sequence[Burn]]) -> Columns:
+    """The table as arrays, from each spacecraft's track and burns."""
+    parts = [_columns(track, own, tracks[0].flight.epoch) for track, own in zip(tracks, burns, strict=True)]
+    columns = {name: np.concatenate([part[name] for part in parts]) for name in parts[0]}
+    if len(tracks) > 1:
+        columns = {"satellite": np.repeat(satellite_names(tracks[0].flight), list(map(len, burns))), **columns}
     if all(np.isnan(track.mass_kg).all() for track in tracks):
-        del table["propellant_kg"]
-    units = tracks[0].units
-    table = table.sort_values(f"start{units.time.suffix}", kind="stable")
-    if trajectory.epoch and units.are_physical:
-        moments = utc(trajectory.epoch) + pd.to_timedelta(table.start_s, unit="s").dt.round("us")
-        table.insert(list(table).index("start_s") + 1, "start_utc", moments)
-    return table.set_axis(pd.RangeIndex(1, len(table) + 1, name="burn"))
+        del columns["propellant_kg"]
+    order = np.argsort([burn.start for own in burns for burn in own], kind="stable")
+    return {"burn": np.arange(1, len(order) + 1), **{name: values[order] for name, values in columns.items()}}
 
 
-def _columns(track: Track, burns: Sequence[Burn]) -> Columns:
+def _columns(track: Track, burns: Sequence[Burn], epoch: str | None) -> Columns:
     time, speed = track.units.time, track.units.speed
+    starts = time.size * np.array([burn.start for burn in burns])
     directions = np.reshape([burn.direction for burn in burns], (-1, 3))
     return {
         "kind": np.array([burn.kind for burn in burns], dtype=str),
-        f"start{time.suffix}": [time.size * burn.start for burn in burns],
+        f"start{time.suffix}": starts,
+        **({"start_utc": _moments(epoch, starts)} if epoch and track.units.are_physical else {}),
         f"duration{time.suffix}": [time.size * burn.duration for burn in burns],
         f"delta_v{speed.suffix}": [speed.size * burn.delta_v for burn in burns],
         **dict(zip(DIRECTIONS, directions.T, strict=True)),
         "propellant_kg": [burn.propellant_kg for burn in burns],
         **_orbits_after(track, np.reshape([burn.state_after for burn in burns], (-1, 6))),
     }
+
+
+def _moments(epoch: str, seconds: Array) -> Any:
+    return np.datetime64(utc(epoch).replace(tzinfo=None)) + (1e6 * seconds).round().astype("timedelta64[us]")
 
 
 def _orbits_after(track: Track, states: Array) -> Columns:
@@ -80,18 +88,3 @@ def orbit_columns(track: Track, body: Attractor, states: Array) -> dict[str, Arr
         "eccentricity": conics.eccentricity,
         "inclination_deg": conics.inclination_deg,
     }
-
-
-def as_text(table: pd.DataFrame) -> pd.DataFrame:
-    """A burn table rounded for reading, with a blank for what is not known."""
-    return pd.DataFrame({name: _cells(str(name), column) for name, column in table.items()}, index=table.index)
-
-
-def _cells(name: str, column: "pd.Series[Any]") -> list[str]:
-    if name == "start_utc":
-        return [f"{moment:%Y-%m-%d %H:%M:%S}" for moment in column.dt.round("s")]
-    if column.dtype != float:
-        return list(column)
-    decimals_by_ending = {"_m_s": 3, "_s": 1, "_km": 1, "_kg": 4, "_deg": 3} | dict.fromkeys(DIRECTIONS, 3)
-    decimals = next((count for ending, count in decimals_by_ending.items() if name.endswith(ending)), 6)
-    return ["" if np.isnan(value) else f"{value:z.{decimals}f}" for value in column]

@@ -28,7 +28,7 @@ class Units:
 
     @classmethod
     def of(cls, flight: Trajectory) -> "Units":
-        km, s = (1.0, 1.0) if flight.units == "km, s" else (flight.length_unit_km, flight.time_unit_s)
+        km, s = flight.length_unit_km, flight.time_unit_s
         return cls(Unit(s, "_s"), Unit(km, "_km"), Unit(1000 * km / s, "_m_s")) if km and s else cls()
 
     @property

@@ -31,7 +31,7 @@ def label(column: str) -> str:
     if column in _LABELS:
         return _LABELS[column]
     ending = next((ending for ending in _UNITS if column.endswith(f"_{ending}")), None)
-    words = column.removesuffix(f"_{ending}").replace("delta_v", "ΔV").replace("_", " ")
+    words = column.removesuffix(f"_{ending}").replace("delta_v", "ΔV").replace("raan", "RAAN").replace("_", " ")
     return words[:1].upper() + words[1:] + (f" ({_UNITS[ending]})" if ending else "")
 
 

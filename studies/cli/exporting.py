@@ -1,13 +1,16 @@
 """`export`: one point of a saved front, as an ephemeris or a burn table."""
 
+import dataclasses
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
 import typer
 
 from orbitproblems import checks
+from orbitproblems.formats import epochs
 from orbitproblems.formats.files import to_csv, write_atomically
 from orbitproblems.studies.cli.options import Overwrite, pairs
+from orbitproblems.trajectory import Trajectory
 
 if TYPE_CHECKING:
     from orbitproblems.adapters import Design, Solution
@@ -28,28 +31,39 @@ def export(
         typer.Option("--limit", metavar="FIGURE=VALUE", help="Take the best point within these limits, as pick does."),
     ] = None,
     epoch: Annotated[str | None, typer.Option(help="UTC at time zero, as in 2030-01-31T12:00:00.")] = None,
-    satellite: Annotated[int | None, typer.Option(help="Which one, from 1, where there are several.")] = None,
+    satellite: Annotated[
+        str | None, typer.Option(help="Its name, or its place from 1, where there are several.")
+    ] = None,
+    frame: Annotated[str | None, typer.Option(help="EME2000, GCRF, ICRF, or model for the problem's own axes.")] = None,
     overwrite: Overwrite = False,
 ) -> None:
     """Write the trajectory or the burn table of one point of a saved solution."""
     from orbitproblems.adapters import Solution
-    from orbitproblems.adapters import export as exporting
+    from orbitproblems.adapters.export import export
 
     format = format and checks.choice("format", format.lower(), ("csv", "oem", "burns"))
-    design = _chosen(Solution.load(folder), point, limits)
+    solution = Solution.load(folder)
+    design = _chosen(solution, point, limits)
     if format == "burns":
-        if epoch is not None or satellite is not None:
-            raise ValueError("A burn table has every satellite, at the mission's epoch. Drop --epoch and --satellite.")
-        out = out or folder / "burns.csv"
-        _write_burns(design, out, overwrite)
+        if satellite or frame:
+            raise ValueError("A burn table has every satellite, in its orbit's own axes. Drop --satellite and --frame.")
+        out, remarks = out or folder / "burns.csv", []
+        _write_burns(design, out, epoch, overwrite)
     else:
         out = out or folder / f"trajectory.{format or 'csv'}"
-        exporting.export(
-            design.solution, out, format, point=design.point, epoch=epoch, satellite=satellite, overwrite=overwrite
+        remarks = export(
+            solution,
+            out,
+            format,
+            point=design.point,
+            epoch=epoch,
+            satellite=satellite,
+            frame=frame,
+            overwrite=overwrite,
         )
     if limits or point == "knee":
         print(f"Point {design.point}:", ", ".join(f"{name}={value:.6g}" for name, value in design.summary.items()))
-    print(f"Wrote {out}")
+    print(*remarks, f"Wrote {out}", sep="\n")
 
 
 def _chosen(solution: "Solution", point: str | None, limits: list[str] | None) -> "Design":
@@ -64,9 +78,25 @@ def _chosen(solution: "Solution", point: str | None, limits: list[str] | None) -
     return solution[checks.integer("point", number, at_least=-len(solution), at_most=len(solution) - 1)]
 
 
-def _write_burns(design: "Design", path: Path, overwrite: bool) -> None:
+def _write_burns(design: "Design", path: Path, epoch: str | None, overwrite: bool) -> None:
+    from orbitproblems.adapters.plans.burn_table import burn_table
+
     if path.is_dir():
         raise IsADirectoryError(f"{path} is a folder. Give --out the name of a file.")
     if path.exists() and not overwrite:
         raise FileExistsError(f"{path} exists. Choose another --out, or add --overwrite.")
-    write_atomically(path, to_csv(design.burns.reset_index()))
+    burns = design.burns if epoch is None else burn_table(_on_date(design, epochs.iso(epochs.utc(epoch))))
+    write_atomically(path, to_csv(burns.reset_index()))
+
+
+def _on_date(design: "Design", epoch: str) -> Trajectory:
+    """The flight that an OEM with this epoch holds."""
+    if hasattr(problem := design.solution.problem, "in_ephemeris"):
+        flown: Trajectory = problem.in_ephemeris(design.x, epoch)
+        return flown
+    flight = design.trajectory
+    if flight.time_unit_s is None:
+        raise ValueError("This problem has no physical unit of time. Leave out --epoch.")
+    if flight.epoch and epochs.utc(flight.epoch) != epochs.utc(epoch):
+        raise ValueError(f"This solution holds for the epoch {flight.epoch} only. Leave out --epoch, or solve again.")
+    return dataclasses.replace(flight, epoch=epoch)

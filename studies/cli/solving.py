@@ -103,8 +103,8 @@ def _solved_and_saved(problem: Problem, settings: Mapping[str, Any], out: Path) 
 
     try:
         solution = solver.solve(problem, **settings)
-    except KeyboardInterrupt as interruption:
-        if (best := getattr(interruption, "solution", None)) is None:
+    except solver.Interrupted as interruption:
+        if (best := interruption.solution) is None:
             print("No feasible design had been found, so nothing is saved.", file=sys.stderr)
         else:
             best.save(out, overwrite=True)

@@ -11,6 +11,7 @@ from orbitproblems import checks
 from orbitproblems.studies.cli.options import Algorithm, Out, Overwrite, Workers
 
 STUDIES = {
+    "demo": "two of the examples on one page: fuel against time, and coverage against ΔV",
     "fuel-vs-time": "finite-thrust fronts for radius ratios 2 to 10, and from LEO to GEO",
     "coverage-vs-delta-v": "auroral coverage for one, two and four burns",
     "periodic-orbits": "Earth-Moon families, their stability and their manifolds",

@@ -7,7 +7,7 @@ const [COAST, BURN, GUIDE, FAINT] = [PALETTE[0], "#d55e00", "#777777", "#c3cad3"
 const LAYOUT = { font: { family: "system-ui, sans-serif", size: 13 }, hoverlabel: { align: "left" } };
 const LEGEND_ON_TOP = { orientation: "h", x: 0, y: 1, yanchor: "bottom" };
 const AXES = ["x", "y", "z"];
-const CAMERA = { eye: { x: 0.5, y: -1.2, z: 1.7 } };
+const CAMERA = { eye: { x: 0.5, y: -1.2, z: 1.7 }, center: { x: 0, y: 0, z: -0.2 } };
 const BOX_DIAGONAL = 1.75; // of a 3-D scene: as much as that camera sees whole
 
 // plotly reads its labels as HTML, and these may be a user's.
@@ -101,6 +101,7 @@ function globe({ x, radius }) {
     z: grid((polar) => radius * Math.cos(polar)),
     colorscale: [[0, "#b9c4d0"], [1, "#b9c4d0"]],
     showscale: false,
+    opacity: 0.6, // Burns on the far side stay in sight.
     lighting: { ambient: 0.9, diffuse: 0.3, specular: 0 },
     hoverinfo: "skip",
     contours: Object.fromEntries(AXES.map((axis) => [axis, { highlight: false }])),

@@ -2,6 +2,7 @@
 "use strict";
 
 const CONFIG = { displaylogo: false, responsive: true, modeBarButtonsToRemove: ["select2d", "lasso2d", "sendChartToCloud"] };
+const ANY_EPOCH = "2030-01-31T12:00:00";
 
 function element(tag, content, className = "") {
   const made = Object.assign(document.createElement(tag), { className });
@@ -66,7 +67,7 @@ class Explorer {
   }
 
   choose(point) {
-    const { figures, plans, parts, scene, knee, exportCommand } = this.front;
+    const { figures, plans, parts, scene, knee } = this.front;
     const plan = plans[point];
     this.point = this.slider.value = point;
     this.part("chosen").textContent = `Point ${point}` + (point === knee ? " (the knee)" : "");
@@ -77,15 +78,20 @@ class Explorer {
     this.part("plan").hidden = !plan;
     this.part("path").style.visibility = plan ? "visible" : "hidden";
     this.part("path-caption").textContent = "This point's plan is not on the page. The commands below write it.";
-    this.part("commands").textContent = [
-      `${exportCommand} --point ${point} --out plan-${point}.${scene?.suffix}`,
-      `${exportCommand} --point ${point} --format burns --out burns-${point}.csv`,
-    ].join("\n");
+    if (scene) this.showCommands();
     this.drawFront();
     if (plan) {
       this.showFlights(plan.flights.map((number) => parts[number]), parts[plan.endOrbits]);
       this.showBurns(parts[plan.burns]);
     }
+  }
+
+  showCommands() {
+    const { exportCommand, scene } = this.front;
+    const start = `${exportCommand} --point ${this.point}` + (scene.needsEpoch ? ` --epoch ${ANY_EPOCH}` : "");
+    this.part("commands").textContent =
+      `${start} --out plan-${this.point}.${scene.suffix}\n${start} --format burns --out burns-${this.point}.csv`;
+    this.part("export-caption").textContent = scene.needsEpoch ? "Put in your own date: the design is flown again for it." : "";
   }
 
   showFlights(flights, endOrbits) {

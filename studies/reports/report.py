@@ -105,13 +105,14 @@ class Report:
     def solutions(self, by_folder: Mapping[str, Solution]) -> None:
         """Save each in a folder of that name, from which `orbitproblems export` can read it."""
         self._solutions |= by_folder
+        notes = [f"{name}: {note}" if name else note for name, each in by_folder.items() for note in each.notes]
+        if notes:
+            self._sections.append({"heading": "Notes", "notes": notes})
         for name, solution in by_folder.items():
             self.setting(
                 name or "solved",
                 f"{solution.problem!r}; {solution.algorithm}, seed {solution.seed}, {solution.settings}",
             )
-            for note in solution.notes:
-                self.text(f"Note on {name or 'this solution'}", note)
 
     def write(self, beside: Iterable[str] = ()) -> Path:
         """Write everything. `beside` names the folder's other files that belong to these results."""

@@ -2,19 +2,22 @@
 
 import math
 from collections.abc import Sequence
+from itertools import pairwise
 from typing import Any
 
 import numpy as np
 
 from orbitproblems.adapters.plans.attractors import unit
 from orbitproblems.adapters.plans.burn_table import orbit_columns
-from orbitproblems.adapters.plans.burns import Burn, burns_of
+from orbitproblems.adapters.plans.burns import Burn
 from orbitproblems.adapters.plans.track import Track
 from orbitproblems.arrays import Array, Indices
 from orbitproblems.plots.style import label
 
-STEP_RAD = 0.15  # the bend of a path from one vertex to the next
-_VERTICES_A_LAP = 2 * math.pi / STEP_RAD
+MOST_SAMPLE_STEP_RAD = 0.6  # Between samples this far apart, a cubic strays by under 0.04% of the radius.
+_STEP_RAD = 0.15  # the bend of a path from one vertex to the next
+_VERTICES_A_LAP = 2 * math.pi / _STEP_RAD
+_LEAST_VERTICES = 100  # A path that bends little is drawn in smaller steps.
 _MOST_MARKS = 60  # More burns than this are shown by the colour of the path alone.
 _HISTORY_POINTS = 120
 _PATH_LEVELS, _HISTORY_LEVELS = 5000, 1000  # Numbers are rounded to about one part in so many of their range.
@@ -23,17 +26,17 @@ _MOST_DECIMALS = 6
 Json = dict[str, Any]
 
 
-def sketch(track: Track, name: str, vertices: int) -> Json:
+def sketch(track: Track, burns: Sequence[Burn], name: str, vertices: int) -> Json:
     """One spacecraft's path in about so many vertices, its burns, and its passes or else its orbit over time."""
-    burns = [burn for burn in burns_of(track) if burn.kind != "return"]
-    marked = burns if len(burns) <= _MOST_MARKS else []
-    laps = (_turn_so_far(track.state[:, :3]) // (2 * np.pi)).astype(np.intp)
-    drawn_laps = _laps_to_draw(laps[-1] + 1, vertices, [laps[track.sample_at(burn.start)] for burn in marked])
+    marked = [burn for burn in burns if burn.kind != "return"] if len(burns) <= _MOST_MARKS else []
+    laps = _turn_so_far(track.state[:, :3]) / (2 * np.pi)
+    flown = int(laps[-1]) + 1
+    drawn = _laps_to_draw(flown, vertices, [int(laps[track.sample_at(burn.start)]) for burn in marked])
     timeline = {"history": _history(track)} if track.flight.passes is None else {"passes": _passes(track)}
     return {
         "name": name,
-        "strokes": _strokes(track, laps, drawn_laps),
-        "laps": {"drawn": len(drawn_laps), "flown": int(laps[-1]) + 1},
+        "strokes": _strokes(track, laps, drawn),
+        "laps": {"drawn": len(drawn), "flown": flown},
         "marks": _marks(track, marked),
         "isManoeuvred": bool(burns),
         "end": _times(track, track.time[-1:])[0],
@@ -42,9 +45,9 @@ def sketch(track: Track, name: str, vertices: int) -> Json:
 
 
 def _turn_so_far(vectors: Array) -> Array:
-    """The angle through which (n, 3) vectors have turned since the first, summed as chords."""
+    """The angle through which (n, 3) vectors have turned since the first."""
     chords = np.linalg.norm(np.diff(unit(vectors), axis=0), axis=1)
-    return np.concatenate([[0], chords.cumsum()])
+    return np.concatenate([[0], 2 * np.arcsin(np.minimum(chords / 2, 1)).cumsum()])
 
 
 def _laps_to_draw(flown: int, vertices: int, with_burns: Sequence[int]) -> Indices:
@@ -53,17 +56,32 @@ def _laps_to_draw(flown: int, vertices: int, with_burns: Sequence[int]) -> Indic
     return np.union1d(np.linspace(0, flown - 1, allowed).round(), with_burns).astype(np.intp)
 
 
-def _strokes(track: Track, laps: Indices, drawn_laps: Indices) -> list[Json]:
-    """Unbroken lines, each of one arc."""
-    bend = _turn_so_far(track.state[:, 3:])
-    is_vertex = (np.diff(bend // STEP_RAD, prepend=-1) > 0) | (np.diff(laps, append=laps[-1]) > 0)
-    is_vertex[track.arc_starts] = is_vertex[track.arc_ends] = True
-    samples = np.flatnonzero(is_vertex & np.isin(laps, drawn_laps))
-    is_break = (np.diff(track.arc_numbers[samples]) > 0) | (np.diff(laps[samples]) > 1)
+def _strokes(track: Track, laps: Array, drawn_laps: Indices) -> list[Json]:
+    """Unbroken lines, each of one arc. A vertex's place counts samples, and may fall between two."""
+    samples, bend = np.arange(len(track.time)), _turn_so_far(track.state[:, 3:])
+    even_bends = np.linspace(0, bend[-1], max(int(bend[-1] / _STEP_RAD), _LEAST_VERTICES))
+    places = np.union1d(np.interp(even_bends, bend, samples), [*track.arc_starts, *track.arc_ends])
+    lap = np.interp(places, samples, laps).astype(np.intp)
+    is_drawn = np.isin(lap, drawn_laps)
+    places, lap = places[is_drawn], lap[is_drawn]
+    arc = track.arc_numbers[places.astype(np.intp)]
+    breaks = np.flatnonzero((np.diff(arc) > 0) | (np.diff(lap) > 1)) + 1
+    points = _points(track, _positions(track, places))
     return [
-        {"kind": track.flight.arcs[track.arc_numbers[line[0]]].kind, **_points(track, track.state[line, :3])}
-        for line in np.split(samples, np.flatnonzero(is_break) + 1)
+        {"kind": track.flight.arcs[arc[first]].kind, **{axis: values[first:end] for axis, values in points.items()}}
+        for first, end in pairwise([0, *breaks, len(places)])
     ]
+
+
+def _positions(track: Track, places: Array) -> Array:
+    """On the cubic that has the position and the velocity of the samples on both sides, in Bézier's form."""
+    before, after = np.floor(places).astype(np.intp), np.ceil(places).astype(np.intp)
+    share, step = (places - before)[:, None], (track.time[after] - track.time[before])[:, None]
+    start, end = track.state[before, :3], track.state[after, :3]
+    leaving, arriving = start + track.state[before, 3:] * step / 3, end - track.state[after, 3:] * step / 3
+    rest = 1 - share
+    positions: Array = rest**3 * start + 3 * rest**2 * share * leaving + 3 * rest * share**2 * arriving + share**3 * end
+    return positions
 
 
 def _marks(track: Track, burns: Sequence[Burn]) -> Json:
@@ -100,9 +118,11 @@ def _history(track: Track) -> Json:
 
 def _passes(track: Track) -> dict[str, list[list[float | None]]]:
     """For each target, the start and the end of each pass."""
+    passes = track.flight.passes or []
+    starts, ends = _times(track, [view.start for view in passes]), _times(track, [view.end for view in passes])
     spans: dict[str, list[list[float | None]]] = {}
-    for view in track.flight.passes or ():
-        spans.setdefault(view.target, []).append(_times(track, [view.start, view.end]))
+    for view, start, end in zip(passes, starts, ends, strict=True):
+        spans.setdefault(view.target, []).append([start, end])
     return spans
 
 

@@ -169,6 +169,7 @@ def test_an_impulse_between_arcs_takes_its_propellant_from_their_masses():
     assert burn_table(dataclasses.replace(flight, arcs=arcs)).propellant_kg[2] == 10
 
 
+@pytest.mark.filterwarnings("ignore:This problem does not fix its axes")
 def test_the_suffix_picks_the_format(transfers, tmp_path):
     design = transfers.pick()
     design.export(tmp_path / "plan.OEM")

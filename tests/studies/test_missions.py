@@ -16,6 +16,7 @@ from orbitproblems.studies.missions import Mission
 
 pytestmark = pytest.mark.usefixtures("plugins")
 
+SAVED = Path(__file__).parents[1] / "data" / "format-1"
 CLIMB = """# Höhe
 problem = "hohmann"
 start_km = 8000
@@ -138,3 +139,10 @@ def test_export_takes_the_limits_of_pick(cli):
         assert pd.read_csv("out/trajectory.csv").x_km.min() == pytest.approx(-design.x[0])
     assert "The front reaches from" in cli("export", "out", "--limit", "time_h=0.1")[2]
     assert "Keep one" in cli("export", "out", "--limit", "time_h=3", "--point", 1)[2]
+
+
+def test_a_burn_table_can_be_given_a_date(cli):
+    assert cli("export", SAVED / "spacecraft-transfer", "--format=burns", "--epoch=2031-05-04", "--out=a.csv")[0] == 0
+    assert pd.Timestamp(pd.read_csv("a.csv").start_utc[0]) == pd.Timestamp("2031-05-04T00:00Z")
+    assert "exists" in cli("export", SAVED / "spacecraft-transfer", "--format=burns", "--out=a.csv")[2]
+    assert "no physical" in cli("export", SAVED / "finite-thrust", "--format=burns", "--epoch=2031-05-04")[2]

@@ -100,11 +100,14 @@ def test_three_objectives_get_parallel_axes_and_text_stays_text(browser, tmp_pat
         assert [opacity == 1 for opacity in dots["marker"]["opacity"]] == [delta_v <= 50 for delta_v in dots["x"]]
 
 
-def test_one_page_holds_every_kind_of_problem(browser, tmp_path, plugins):
-    solutions = [*map(Solution.load, sorted(SAVED.iterdir())), solve(Parabolas(), seed=1, evaluations=200)]
-    with opened(browser, written(tmp_path, *solutions)) as page:
-        assert page.locator(".path.js-plotly-plot").count() == len(solutions) - 1
-        assert page.locator(".front.js-plotly-plot").count() == sum(len(solution) > 1 for solution in solutions)
+def test_a_page_leaves_out_what_a_problem_lacks(browser, tmp_path):
+    lone_orbit, no_trajectory = Solution.load(SAVED / "lyapunov-orbit"), solve(Parabolas(), seed=1, evaluations=200)
+    with opened(browser, written(tmp_path, lone_orbit, no_trajectory)) as page:
+        for part, charts in ((".front", [0, 1]), (".path", [1, 0])):
+            assert [
+                each.locator(f"{part}.js-plotly-plot").count() for each in page.locator(".explorer").all()
+            ] == charts
+        expect(page.locator(".burns-caption").first).to_have_text("This design makes no burn.")
 
 
 def test_a_page_that_would_be_too_large_keeps_the_plans_that_fit(browser, tmp_path, monkeypatch):
