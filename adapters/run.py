@@ -2,7 +2,7 @@
 
 import math
 import time
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from concurrent.futures import Executor
 from contextlib import contextmanager, suppress
 from dataclasses import dataclass
@@ -44,14 +44,15 @@ class Checkpoint:
 
 
 class Run:
-    def __init__(self, problem: OrbitProblem, seed: int, budget: float = math.inf) -> None:
-        self.problem = problem
+    def __init__(self, problem: OrbitProblem, seed: int, budget: float = math.inf, workers: int = 1) -> None:
+        self.problem, self.workers = problem, workers
         self.pool: Executor | None = None
         self.on_progress: Callable[[float, str], None] | None = None
         self.rng = np.random.default_rng(seed)
         self.limit, self.front_size = budget, problem.front_size
         self.evaluations = self.polish_evaluations = self.arcs = 0
         self.equality_tolerance = EQUALITY_TOLERANCE
+        self.will_be_polished = False
         self.is_polished = False  # whether polishing ran to its end
         self.best = Scores.none(problem)
         self.checkpoints: list[Checkpoint] = []
@@ -121,6 +122,11 @@ class Run:
         if len(X) >= 32:
             self._row_time_s = (time.perf_counter() - start) / len(X)
         return scores
+
+    def shares(self, tasks: Sequence[Task]) -> list[Sequence[Task]]:
+        """The tasks in order, in one part for each worker."""
+        size = math.ceil(len(tasks) / self.workers)
+        return [tasks[first : first + size] for first in range(0, len(tasks), size)]
 
     def map(self, function: Callable[[Task], Result], tasks: Iterable[Task]) -> Iterator[Result]:
         """On the workers, if there are any, with the arcs that they fly added to this thread's tally."""

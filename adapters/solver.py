@@ -67,7 +67,7 @@ def solve(
     name = algorithm if isinstance(algorithm, str) else getattr(algorithm, "get_name", lambda: "")()
     name = name or type(algorithm).__name__
     settings = {"evaluations": evaluations, "polish": polish, **options}
-    run = Run(problem, seed, evaluations or math.inf)
+    run = Run(problem, seed, evaluations or math.inf, workers)
     try:
         with (
             process_pool(workers) if workers > 1 else nullcontext() as run.pool,
@@ -95,7 +95,7 @@ def polishing_method(polish: object) -> str | None:
 
 
 def search_and_polish(run: Run, search: Search, method: str | None) -> None:
-    arcs_before = tally.arcs
+    arcs_before, run.will_be_polished = tally.arcs, method is not None
     try:
         with solver_settings:
             with run.allowance(max(1, _SEARCH_SHARE * run.limit) if method else run.limit):

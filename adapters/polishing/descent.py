@@ -3,12 +3,14 @@
 from collections.abc import Callable, Sequence
 from contextlib import suppress
 from functools import partial
-from typing import Any
+from itertools import chain
+from typing import Any, NamedTuple
 
 import numpy as np
 import scipy
 
 from orbitproblems.adapters.goal import Goal
+from orbitproblems.adapters.polishing.lockstep import Ask, answer, in_lockstep
 from orbitproblems.adapters.polishing.subproblem import Stalled, Subproblem
 from orbitproblems.adapters.run import OutOfBudget, Run
 from orbitproblems.arrays import Array
@@ -22,39 +24,68 @@ _MAX_WALK = 15
 _LEAST_GAIN = 1e-6  # of the cost, from a whole run of the solver
 
 
-def descend(run: Run, starts: Sequence[tuple[Array, Goal]], method: str = "slsqp", iterations: int = 300) -> Scores:
+Start = tuple[Array, Goal]
+
+
+class _Effort(NamedTuple):
+    method: str
+    iterations: int  # of one run of the solver
+    walks: int  # runs of it
+
+
+class _End(NamedTuple):
+    x: Array
+    evaluations: int
+
+
+def descend(
+    run: Run, starts: Sequence[Start], method: str = "slsqp", iterations: int = 300, walks: int = _MAX_WALK
+) -> Scores:
     """Descend from each row towards its goal. The run scores the ends, which are returned in order."""
-    one = partial(_descend, run.problem, method, iterations)
-    # Side by side only when no descent can meet the budget, so that the workers change no result.
     if run.remaining >= len(starts) * (_MAX_EVALUATIONS + 1):
-        outcomes = run.map(partial(one, _MAX_EVALUATIONS), starts)
+        turns = [starts] if starts else []
     else:
-        outcomes = (one(min(_MAX_EVALUATIONS, run.remaining - 1), start) for start in starts)
-    ends = Scores.none(run.problem)
-    for x, evaluations in outcomes:
-        run.charge(evaluations)
-        ends += run.score(x[None])
-    return ends
+        turns = [[start] for start in starts]  # A budget that may run out is better spent on finishing some.
+    scores = Scores.none(run.problem)
+    for turn in turns:
+        together = partial(
+            _descend_together, run.problem, _Effort(method, iterations, walks), min(_MAX_EVALUATIONS, run.remaining - 1)
+        )
+        ends = list(chain.from_iterable(run.map(together, run.shares(turn))))
+        run.charge(sum(end.evaluations for end in ends))
+        scores += run.score(np.array([end.x for end in ends]))
+    return scores
 
 
-def _descend(
-    problem: OrbitProblem, method: str, iterations: int, budget: float, start: tuple[Array, Goal]
-) -> tuple[Array, int]:
-    """Where the descent ends, and how many evaluations it took."""
-    x, goal = start
-    form = problem.smooth_form()
-    task = Subproblem(form, goal, form.enter(x[None])[0], budget)
-    with suppress(OutOfBudget):
-        if task.set_scale():
-            _settle(task, partial(_slsqp if method == "slsqp" else _ipopt, task, iterations))
-    end = form.leave(task.rows(task.best_u[None]))[0].clip(problem.xl, problem.xu) if task.evaluations else x
-    return end, task.evaluations
+def _descend_together(problem: OrbitProblem, effort: _Effort, budget: float, starts: Sequence[Start]) -> list[_End]:
+    """Each ends as it would alone, since rows do not depend on their neighbours."""
+    forms = [problem.smooth_form() for _ in starts]
+    X = np.array([x for x, _ in starts])
+    if all(form == forms[0] for form in forms):
+        entered = list(forms[0].enter(X))
+    else:
+        entered = [form.enter(x[None])[0] for form, x in zip(forms, X, strict=True)]
+
+    solver = _slsqp if effort.method == "slsqp" else _ipopt
+
+    def one(i: int, ask: Ask) -> _End:
+        task = Subproblem(forms[i], starts[i][1], entered[i], budget, ask)
+        with suppress(OutOfBudget):
+            if task.set_scale():
+                _settle(task, partial(solver, task, effort.iterations), effort.walks)
+        if task.evaluations == 0:
+            return _End(X[i], 0)
+        return _End(forms[i].leave(task.rows(task.best_u[None]))[0], task.evaluations)
+
+    descents = [partial(one, i) for i in range(len(starts))]
+    # Ipopt's linear solver holds a lock, so two of its runs cannot be under way at once.
+    return in_lockstep(descents) if solver is _slsqp and len(starts) > 1 else [descent(answer) for descent in descents]
 
 
-def _settle(task: Subproblem, solver: Callable[[Array, Array, Array], Array]) -> None:
+def _settle(task: Subproblem, solver: Callable[[Array, Array, Array], Array], walks: int) -> None:
     """Run the solver. If it strays from a feasible point and gets lost, walk on from there in smaller boxes."""
     reach = 1.0
-    for _ in range(_MAX_WALK):
+    for _ in range(walks):
         start, before = task.best_u, task.best_rank
         lower, upper = np.maximum(start - reach, 0), np.minimum(start + reach, task.upper)
         try:

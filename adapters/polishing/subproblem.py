@@ -6,6 +6,7 @@ import numpy as np
 
 from orbitproblems.adapters.goal import Goal
 from orbitproblems.adapters.plain import with_hooks
+from orbitproblems.adapters.polishing.lockstep import Ask, Question
 from orbitproblems.adapters.run import OutOfBudget
 from orbitproblems.arrays import Array
 from orbitproblems.problem import UNFLYABLE, SmoothForm
@@ -31,10 +32,10 @@ class Stalled(Exception):
 class Subproblem:
     """A goal on the unit box as one vector: the cost, the equalities, then the inequalities."""
 
-    def __init__(self, form: SmoothForm, goal: Goal, x: Array, budget: float) -> None:
+    def __init__(self, form: SmoothForm, goal: Goal, x: Array, budget: float, ask: Ask) -> None:
         problem, self.precision = with_hooks(form.problem), form.precision
         self.margin = 100 * self.precision  # Solvers end a hair outside an inequality, so give them a tighter one.
-        self._problem, self._goal, self._budget = problem, goal, budget
+        self._problem, self._goal, self._budget, self._ask = form.problem, goal, budget, ask
         self._is_exact = problem.has_gradients
         self._width = np.where(problem.xu > problem.xl, problem.xu - problem.xl, 1.0)
         self.upper = (problem.xu - problem.xl) / self._width
@@ -45,6 +46,8 @@ class Subproblem:
         self.best_rank = self._resting_rank = Rank(np.inf, np.inf)
         self._stalled = self._idle = 0
         self._scale = np.ones(1 + problem.n_eq_constr + problem.n_ieq_constr + len(goal.ceilings))
+        self._margins = np.zeros(len(self._scale))
+        self._margins[self.inequalities] = self.margin
         self._steepness = 1.0
         self._at = b""
         self._values = np.empty(0)
@@ -79,9 +82,7 @@ class Subproblem:
             values, jacobian = self._evaluate(u[None], self._is_exact)
             self._at, self._values, self._jacobian = u.tobytes(), values[0], jacobian
             self._note(u, self._rank(self._values))
-        scaled = self._values / self._scale
-        scaled[self.inequalities] += self.margin
-        return scaled
+        return self._values / self._scale + self._margins
 
     def jacobian(self, u: Array) -> Array:
         self.values(u)
@@ -112,8 +113,7 @@ class Subproblem:
         if self.evaluations + len(U) > self._budget or not np.isfinite(U).all():
             raise OutOfBudget
         self.evaluations += len(U)
-        keys = ["F", "G", "H", *(["dF", "dG", "dH"] if gradients else [])]
-        out = self._problem.evaluate(self.rows(U), return_values_of=keys, return_as_dictionary=True)
+        out = self._ask(Question(self._problem, self.rows(U), gradients))
         cost, capped = [self._goal.objective], list(self._goal.ceilings)
         values = np.hstack([out["F"][:, cost], out["H"], out["G"], self._goal.excess(out["F"])])
         if not gradients:

@@ -110,6 +110,9 @@ class TransferBox:
             if self.is_rugged and i >= _PLAIN_GUESSES:
                 x[first] += 0.5 * reach[: len(first)] * rng.uniform(-1, 1, len(first))
                 x[second] += 0.5 * reach * rng.uniform(-1, 1, len(second))
-                sweep = np.pi * rng.uniform(0, 1.1)
+                sweep = np.pi * rng.uniform(0, 1.7)
+                if len(first) == 8:  # Either burn may then do most of the work.
+                    share = rng.uniform(0.1, 0.9)
+                    durations = durations.sum() * np.array([share, 1 - share])
             x[model.duration_columns], x[model.sweep_column] = durations, sweep
         return X

@@ -1,6 +1,7 @@
 """What the canonical and the physical finite-thrust transfers share: three formulations of one flight."""
 
 from collections.abc import Iterable, Mapping
+from functools import cached_property
 from typing import ClassVar
 
 import numpy as np
@@ -44,8 +45,11 @@ class TwoBurnProblem(OrbitProblem):
         self._mass_floor, self._surface_radius, self._units = min_mass_ratio, surface_radius, units
         self.formulation = formulation
         self.has_gradients = formulation in ("constrained", "tolerant")
+        if formulation == "corrected":
+            self.descents = 32  # Evaluation lands the rows in between, whose error is of the fourth order.
         if self._box.is_rugged:
-            self.starts = 32
+            # Two long burns can share the turn in many ways, and few starts may lead to the best.
+            self.starts = 128 if self._box.revolutions.min() > 1 / 3 else 64
         ends = _END_CONDITIONS[: 3 + model.is_spatial]
         limits = ("mass floor", *(() if surface_radius is None else _SURFACE))
         inequalities = {
@@ -143,10 +147,13 @@ class TwoBurnProblem(OrbitProblem):
     def smooth_form(self) -> SmoothForm:
         if self.has_gradients:
             return SmoothForm(self)
+        return SmoothForm(self._twin) if self.formulation == "penalty" else SmoothForm(self._twin, self._corrected)
+
+    @cached_property
+    def _twin(self) -> "TwoBurnProblem":
         formulation = "tolerant" if self.formulation == "penalty" else "constrained"
         limits = self._mass_floor, self._surface_radius
-        twin = TwoBurnProblem(self._model, formulation, self.objectives, *limits, self._units)
-        return SmoothForm(twin) if self.formulation == "penalty" else SmoothForm(twin, enter=self._corrected)
+        return TwoBurnProblem(self._model, formulation, self.objectives, *limits, self._units)
 
     def _fly_row(self, x: ArrayLike) -> Transfers:
         X = self.row(x)[None]
