@@ -37,7 +37,9 @@ def fly_again(problem, trajectory, j2):
     for arc in trajectory.arcs:
         times = arc.time - arc.time[0]
         pointing = make_interp_spline(times, arc.thrust, k=5) if arc.kind == "burn" else None
-        flown = solve_ivp(rates, times[[0, -1]], y, "DOP853", args=(pointing,), rtol=1e-12, atol=1e-12 * sizes, events=climb)
+        flown = solve_ivp(
+            rates, times[[0, -1]], y, "DOP853", args=(pointing,), rtol=1e-12, atol=1e-12 * sizes, events=climb
+        )
         y = flown.y[:, -1]
         radii += [np.linalg.norm(state[:3]) for state in (y, *flown.y_events[0])]
     return y, min(radii)
@@ -49,7 +51,9 @@ def assert_on(orbit, state, picked, tolerance):
     tilt, node, periapsis, anomaly = np.radians([picked.get(name, getattr(orbit, name) or 0) for name in names])
     axes = Rotation.from_euler("ZXZ", [node, tilt, periapsis])
     semi_latus = orbit.semi_major_axis_km * (1 - orbit.eccentricity**2)
-    position = axes.apply([np.cos(anomaly), np.sin(anomaly), 0]) * semi_latus / (1 + orbit.eccentricity * np.cos(anomaly))
+    position = (
+        axes.apply([np.cos(anomaly), np.sin(anomaly), 0]) * semi_latus / (1 + orbit.eccentricity * np.cos(anomaly))
+    )
     momentum = np.cross(state[:3], state[3:6])
     eccentricity = np.cross(state[3:6], momentum) / orbit.mu_km3_s2 - state[:3] / np.linalg.norm(state[:3])
     assert momentum / np.sqrt(orbit.mu_km3_s2 * semi_latus) == approx(axes.apply([0, 0, 1]), abs=tolerance)

@@ -44,8 +44,7 @@ def sampled(flight: Flight, samples: int) -> list[Arc]:
     stages, arcs = stages_of(flight.mission), []
     for stretch in stretches(flight):
         shares = (np.arange(stretch.arcs)[:, None] + np.linspace(0, 1, samples)) / stretch.arcs
-        stage = stages.burn if stretch.kind == "burn" else stages.coast
-        for states in np.split(stage.sample(stretch.inputs, shares.ravel()), stretch.arcs):
+        for states in np.split(stages.arc(stretch.kind).sample(stretch.inputs, shares.ravel()), stretch.arcs):
             thrust = np.zeros((samples, 3))
             if stretch.kind == "burn":
                 direction = states[:, PRIMER] / np.linalg.norm(states[:, PRIMER], axis=1, keepdims=True)

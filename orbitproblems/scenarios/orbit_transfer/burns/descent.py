@@ -108,7 +108,7 @@ def _improved(
     while radius > _LEAST_RADIUS:
         step = model.step(radius)
         promised = merit(flight) - float(cost @ bounds.scaled(flight)) - model.change(step.move)
-        if promised < least_gain * min(1, radius / _FIRST_RADIUS):
+        if promised < least_gain * np.clip(radius / _FIRST_RADIUS, 0.2, 1):
             break
         tolerance = min(promised, _ROUGH)
         trials = fly(flight.mission, [flight.schedule.moved(slopes.moves @ step.move)])

@@ -114,7 +114,6 @@ class Flight:
     schedule: Schedule
     tape: Array
     measures: Measures
-    lowest_at: Array  # the share of each arc's sweep at which its radius is least
 
     @property
     def layout(self) -> Layout:
@@ -161,14 +160,14 @@ def fly(mission: Mission, schedules: Sequence[Schedule]) -> list[Flight]:
     tapes = np.zeros((len(schedules), layout.size))
     tapes[:, layout.controls] = [schedule.values for schedule in schedules]
     for kind, read, write in zip(layout.kinds, layout.reads, layout.writes, strict=True):
-        tapes[:, write] = getattr(stages, kind).fly(tapes[:, read])
+        tapes[:, write] = stages[kind].fly(tapes[:, read])
 
-    radii, places = np.empty((2, len(tapes), 2 * schedules[0].burns + 1))
+    radii = np.empty((len(tapes), 2 * schedules[0].burns + 1))
     for kind, arcs in ARCS_OF_KIND.items():
         inputs, ends = tapes[:, layout.inputs[kind]], tapes[:, layout.outputs[kind]]
-        radius, place = getattr(stages, kind).lowest(np.concatenate(inputs), np.concatenate(ends))
-        radii[:, arcs], places[:, arcs] = radius.reshape(len(tapes), -1), place.reshape(len(tapes), -1)
+        least, _ = stages.arc(kind).lowest(np.concatenate(inputs), np.concatenate(ends))
+        radii[:, arcs] = least.reshape(len(tapes), -1)
     return [
-        Flight(mission, schedule, tape, layout.measures(tape, radius), place)
-        for schedule, tape, radius, place in zip(schedules, tapes, radii, places, strict=True)
+        Flight(mission, schedule, tape, layout.measures(tape, least))
+        for schedule, tape, least in zip(schedules, tapes, radii, strict=True)
     ]

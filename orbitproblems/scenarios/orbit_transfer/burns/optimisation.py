@@ -1,6 +1,7 @@
 """Optimising how many burns a flight has: those that vanish go, and new ones come where the costates ask for them."""
 
 import math
+from dataclasses import replace
 
 import numpy as np
 
@@ -18,10 +19,10 @@ from orbitproblems.scenarios.orbit_transfer.burns.schedule import (
 )
 from orbitproblems.scenarios.orbit_transfer.burns.stages import stages_of
 
+_BOOSTS = (3.0, 2.2, 1.7, 1.4, 1.2, 1.1, 1.0)
 _VANISHED = 1e-7  # of the ΔV
 _PROBE_SPACING = 0.1  # radians
 _LEAST_WORTH = 1.01
-
 
 
 def optimise(flight: Flight, limits: Limits, objective: Objective, insertions: int = 3) -> Flight | None:
@@ -37,6 +38,18 @@ def optimise(flight: Flight, limits: Limits, objective: Objective, insertions: i
             break
         best = richer
     return best.flight
+
+
+def ease_into(schedule: Schedule, limits: Limits) -> Flight | None:
+    """The least fuel from a guess whose burns are too long to correct: start with more thrust, and lower it."""
+    flight, boost = None, 1.0
+    for next_boost in _BOOSTS:
+        mission = replace(limits.mission, thrust_n=next_boost * limits.mission.thrust_n)
+        (guess,) = fly(mission, [schedule.stretched(boost / next_boost, mission)])
+        if (flight := optimise(guess, replace(limits, mission=mission), "fuel", insertions=1)) is None:
+            break
+        schedule, boost = flight.schedule, next_boost
+    return flight
 
 
 def cost(flight: Flight, objective: Objective) -> float:
@@ -83,7 +96,7 @@ def _with_another_burn(optimum: Optimum, limits: Limits, objective: Objective) -
     edited = flight.schedule.copy()
     edited.coasts[coasts[best]] -= angles[best]
     edited = edited.with_legs(np.insert(edited.legs, coasts[best], leg, axis=0), edited.coasts[-1])
-    return edited.trimmed(limits.mission).moved(np.zeros(len(edited.values)))
+    return edited.trimmed(limits.mission).tidied()
 
 
 def _probes(flight: Flight, limits: Limits, may_lengthen: bool) -> tuple[Indices, Array]:

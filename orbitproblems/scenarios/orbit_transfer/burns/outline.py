@@ -20,6 +20,7 @@ _LEAST_DELTA_V = 1e-7
 _MISSED_SAVING = 1.01  # More impulses may save a little on the best route, so closer calls are left to the search.
 _OVERTIME = 1.15  # Plans this much too slow may still be hastened to the limit.
 _TIME_APART, _COST_APART = 1.25, 1e-3  # A plan is searched if it differs from the next in either.
+_TWINS = 1.04  # Plans this close in time lead to one corner.
 _TRY_SPIRAL = 'For an engine this weak, use formulation="spiral".'
 
 
@@ -74,7 +75,8 @@ def _worth_searching(plans: list[Plan], max_time: float) -> list[Plan]:
     kept = [last]
     for number, plan in reversed(list(enumerate(earlier))):
         is_apart = plan.time * _TIME_APART < kept[-1].time or plan.delta_v > kept[-1].delta_v * (1 + _COST_APART)
-        if is_apart or number in (0, in_time - 1):
+        is_twin = plan.time * _TWINS > kept[-1].time
+        if (is_apart and not is_twin) or number in (0, in_time - 1):
             kept.append(plan)
     return kept[::-1]
 

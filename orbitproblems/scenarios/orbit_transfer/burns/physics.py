@@ -16,6 +16,7 @@ from orbitproblems.dynamics.kepler import dot
 
 Vector = Any  # a numpy array of expressions
 
+ZERO, ONE = hy.expression(0), hy.expression(1)
 STATE_SIZE = 8
 POSITION, VELOCITY, TIME, MASS = slice(0, 3), slice(3, 6), 6, 7
 LIT_SIZE, PRIMER, PRIMER_RATE = 14, slice(8, 11), slice(11, 14)  # In a burn, the primer follows the state.
@@ -57,7 +58,7 @@ def departure(angles: Vector, momentum: Expression, eccentricity: Expression) ->
     *orientation, anomaly = angles
     x, y, _ = _perifocal_axes(*orientation)
     e_cos, e_sin = eccentricity * hy.cos(anomaly), eccentricity * hy.sin(anomaly)
-    return np.array([*_on_conic(*_turned(x, y, anomaly), momentum, e_cos, e_sin), hy.expression(0), hy.expression(1)])
+    return np.array([*_on_conic(*_turned(x, y, anomaly), momentum, e_cos, e_sin), ZERO, ONE])
 
 
 def arrival(
@@ -153,4 +154,4 @@ def burn_rates_in_time(lit: Vector, oblateness: Expression | None, thrust: Expre
     push = primer * (thrust * dot(primer, primer) ** -0.5 / state[MASS])
     tide = (position * (3 * dot(primer, position) / r_squared) - primer) * r_squared**-1.5
     acceleration = _gravity(position, oblateness) + push
-    return np.array([*state[VELOCITY], *acceleration, hy.expression(1), -mass_flow, *primer_rate, *tide])
+    return np.array([*state[VELOCITY], *acceleration, ONE, -mass_flow, *primer_rate, *tide])

@@ -11,7 +11,7 @@ from orbitproblems.arrays import Array, Indices, Mask
 from orbitproblems.dynamics import kepler
 from orbitproblems.scenarios.orbit_transfer.burns.limits import NEGLIGIBLE_SAVING, Limits
 from orbitproblems.scenarios.orbit_transfer.burns.passes import Passes, PlacedBurn, laps_to_rest
-from orbitproblems.scenarios.orbit_transfer.burns.routes import Route
+from orbitproblems.scenarios.orbit_transfer.burns.routes import MOST_EXTRA_COST, Route
 from orbitproblems.scenarios.orbit_transfer.burns.schedule import (
     ANOMALY,
     COAST,
@@ -23,8 +23,7 @@ from orbitproblems.scenarios.orbit_transfer.burns.schedule import (
 )
 from orbitproblems.scenarios.orbit_transfer.mission import EndOrbit, Mission
 
-_MOST_EXTRA_COST, _LEAST_HASTE = 0.1, 0.8
-_SMALL_DELTA_V = 0.3  # Under this share of the orbital speed, impulses may come in any order.
+_MUCH_LESS, _SMALL = 0.8, 0.3
 _MOST_OVERSHOOT = 1.0  # radians by which an impulse may be moved to save a revolution of waiting
 _MOST_DUTY = 0.8  # the share of a revolution that passes may fill
 
@@ -58,7 +57,9 @@ class Plan:
 
         angle = burns[0].ignition if mission.start.anomaly is None else -self.course.first_coast
         start_angles = route.start_angles.copy()
-        start_angles[ANOMALY] = start_angles[ANOMALY] + angle if mission.start.anomaly is None else mission.start.anomaly
+        start_angles[ANOMALY] = (
+            start_angles[ANOMALY] + angle if mission.start.anomaly is None else mission.start.anomaly
+        )
         legs = np.zeros((len(burns), LEG_SIZE))
         for leg, burn in zip(legs, burns, strict=True):
             leg[COAST] = max(burn.ignition - angle, 0)  # A burn that would start too soon is put off.
@@ -86,18 +87,28 @@ def make_plans(routes: list[Route], limits: Limits) -> list[Plan]:
 
 
 def _best_courses(routes: list[Route], limits: Limits) -> list[Course]:
-    """The cheapest, and a few that cost little more and are much quicker or have fewer impulses."""
+    """The cheapest, and those that cost little more and have some merit that each cheaper one lacks."""
     courses = [course for route in routes for course in _courses_of(route, limits)]
     least = min(course.delta_v for course in courses)
     kept: list[Course] = []
     for course in sorted(courses, key=lambda course: (round(course.delta_v / least, 4), course.time)):
-        is_new = all(
-            course.time < _LEAST_HASTE * other.time or len(course.route.impulses) < len(other.route.impulses)
-            for other in kept
-        )
-        if is_new and course.delta_v <= (1 + _MOST_EXTRA_COST) * least:
+        if course.delta_v <= MOST_EXTRA_COST * least and all(_has_merit(course, cheaper) for cheaper in kept):
             kept.append(course)
     return kept
+
+
+def _has_merit(course: Course, cheaper: Course) -> bool:
+    is_quicker = course.time < _MUCH_LESS * cheaper.time
+    is_gentler = course.route.largest_impulse < _MUCH_LESS * cheaper.route.largest_impulse
+    return is_quicker or is_gentler or len(course.route.impulses) < len(cheaper.route.impulses)
+
+
+def _may_interleave(route: Route, mission: Mission) -> bool:
+    """Impulses may come in any order if they change the orbit little, or change little but its plane."""
+    start, end = mission.start, mission.end
+    is_small = route.delta_v < _SMALL * max(start.axis, end.axis) ** -0.5
+    keeps_shape = max(abs(math.log(end.axis / start.axis)), 2 * start.eccentricity, 2 * end.eccentricity) < _SMALL
+    return (is_small or keeps_shape) and 0 < route.impulses[-1].angle < math.tau
 
 
 def _courses_of(route: Route, limits: Limits) -> list[Course]:
@@ -143,11 +154,14 @@ class _Choices:
 
 
 def _plans_of(course: Course, limits: Limits) -> list[Plan]:
-    route, mission, choices = course.route, limits.mission, _Choices(course.route, limits)
+    route, choices = course.route, _Choices(course.route, limits)
     fits = choices.table(lambda passes: passes.burns.sum()).sum(axis=1) <= MOST_BURNS
     delta_v = course.delta_v + choices.table(lambda passes: passes.loss).sum(axis=1)
     duties, times = choices.table(lambda passes: passes.duty), choices.table(lambda passes: passes.time)
-    leads, trails = choices.table(lambda passes: passes.spans[0] / 2), choices.table(lambda passes: passes.spans[-1] / 2)
+    leads, trails = (
+        choices.table(lambda passes: passes.spans[0] / 2),
+        choices.table(lambda passes: passes.spans[-1] / 2),
+    )
     periods = choices.table(lambda passes: passes.periods[-1])
     unsplit_time = course.time + np.maximum(leads[:, 0] - course.wait, 0) + trails[:, -1]
     impulse_times = np.array([impulse.time for impulse in route.impulses])
@@ -164,8 +178,7 @@ def _plans_of(course: Course, limits: Limits) -> list[Plan]:
     in_sequence = plans(duties.max(axis=1) <= _MOST_DUTY, laps, time)
 
     # Interleaved, each revolution has a pass of every impulse that is not yet finished.
-    is_small = route.delta_v < _SMALL_DELTA_V / math.sqrt(max(mission.start.axis, mission.end.axis))
-    if not (is_small and 0 < route.impulses[-1].angle < math.tau):
+    if not _may_interleave(route, limits.mission):
         return in_sequence
     has_room = (duties + limits.least_rest / periods).sum(axis=1) <= _MOST_DUTY
     time = unsplit_time + (impulse_times + times).max(axis=1) - impulse_times[-1]

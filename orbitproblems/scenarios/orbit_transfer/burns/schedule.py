@@ -73,10 +73,22 @@ class Schedule:
             trimmed.coasts[-1] = 0.0
         return trimmed
 
+    def stretched(self, factor: float, mission: Mission) -> "Schedule":
+        """With each burn this many times as long, about its middle."""
+        stretched, growth = self.copy(), (factor - 1) * self.lengths
+        stretched.lengths[:] += growth
+        stretched.coasts[:-1] -= growth / 2
+        stretched.coasts[1:] -= growth / 2
+        stretched.legs[:, PRIMER] -= self.legs[:, TURN] * growth[:, None] / 2
+        return stretched.trimmed(mission).tidied()
+
     def moved(self, change: Array) -> "Schedule":
+        return Schedule(self.values + change).tidied()
+
+    def tidied(self) -> "Schedule":
         """With no arc of negative length, and each primer a unit vector at ignition, since its size changes nothing."""
-        moved = Schedule(self.values + change)
-        legs = moved.legs
+        tidy = self.copy()
+        legs = tidy.legs
         legs[:, STEERING] /= np.linalg.norm(legs[:, PRIMER], axis=1, keepdims=True)
-        moved.coasts[:], moved.lengths[:] = np.maximum(moved.coasts, 0), np.maximum(moved.lengths, 0)
-        return moved
+        tidy.coasts[:], tidy.lengths[:] = np.maximum(self.coasts, 0), np.maximum(self.lengths, 0)
+        return tidy

@@ -190,6 +190,13 @@ class Stages:
     burn: Burn
     arrival: ClosedForm
 
+    def __getitem__(self, kind: str) -> Stage:
+        stage: Stage = getattr(self, kind)
+        return stage
+
+    def arc(self, kind: str) -> ArcStage:
+        return self.burn if kind == "burn" else self.coast
+
 
 @lru_cache(maxsize=64)
 def stages_of(mission: Mission) -> Stages:
@@ -204,7 +211,7 @@ def stages_of(mission: Mission) -> Stages:
 
 
 def cut_short(inputs: Array, shares: Array) -> Array:
-    """The inputs of arcs that are only these shares of the given ones."""
+    """With each row's sweep multiplied by its share."""
     shorter = inputs.copy()
     shorter[:, SWEEP] *= shares
     return shorter

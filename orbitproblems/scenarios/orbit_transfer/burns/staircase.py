@@ -5,7 +5,7 @@ towards shorter times, until a corner with fewer revolutions is cheaper.
 """
 
 import math
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from dataclasses import replace
 
 import numpy as np
@@ -13,8 +13,9 @@ import numpy as np
 from orbitproblems.constants import DAY_S
 from orbitproblems.scenarios.orbit_transfer.burns.flight import Flight, fly
 from orbitproblems.scenarios.orbit_transfer.burns.limits import NEGLIGIBLE_SAVING, Limits
-from orbitproblems.scenarios.orbit_transfer.burns.optimisation import optimise
+from orbitproblems.scenarios.orbit_transfer.burns.optimisation import ease_into, optimise
 from orbitproblems.scenarios.orbit_transfer.burns.plans import Plan
+from orbitproblems.scenarios.orbit_transfer.burns.schedule import Schedule
 from orbitproblems.scenarios.orbit_transfer.mission import HOUR_S
 from orbitproblems.scores import normalised
 
@@ -22,6 +23,7 @@ from orbitproblems.scores import normalised
 _ROUND_NUMBERS = np.concatenate([np.arange(10, 20) / 10, np.arange(10, 20) / 5, np.arange(8, 20) / 2])
 _MOST_HOURS = 100  # Longer limits are round in days.
 _WORTHWHILE = 2e-4  # the least share of the ΔV that a riser must be able to save
+_MOST_EASED = 3
 _LEAST_POINTS, _MOST_GAP, _MOST_FILLS = 16, 0.2, 24  # A gap is measured in the front's own unit square.
 
 
@@ -38,8 +40,8 @@ class Staircase:
                 yield flight
 
     def _search(self) -> Iterator[Flight]:
-        yield from filter(None, map(self._corner, self.plans))
-        for corner in sorted(self.found, key=lambda flight: flight.time):
+        yield from self._corners()
+        for corner in _unbeaten(self.found):
             yield from self._riser(corner)
         yield from self._fill_gaps()
 
@@ -50,9 +52,19 @@ class Staircase:
     def _quickest(self, flight: Flight) -> Flight | None:
         return optimise(flight, self.limits.within(math.inf), "time")
 
-    def _corner(self, plan: Plan) -> Flight | None:
-        (guess,) = fly(self.limits.mission, [plan.schedule(self.limits)])
-        return self._cheapest(guess, math.inf)
+    def _corners(self) -> Iterator[Flight]:
+        unlimited = replace(self.limits, max_time=math.inf, max_burnt=math.inf)
+        too_quick: list[Schedule] = []  # guesses that failed before any succeeded
+        for plan in self.plans:
+            guess = plan.schedule(self.limits)
+            if corner := optimise(fly(self.limits.mission, [guess])[0], unlimited, "fuel"):
+                yield corner
+            elif not self.found:
+                too_quick.append(guess)
+        for guess in reversed(too_quick[-_MOST_EASED:]):
+            if (corner := ease_into(guess, unlimited)) is None:
+                return
+            yield corner
 
     def _riser(self, flight: Flight) -> Iterator[Flight]:
         steepness = 0.0  # ΔV for each unit of time saved, which only grows up a riser
@@ -92,19 +104,18 @@ class Staircase:
             limit = (quicker.time + slower.time) / 2
             for start in (slower, quicker):
                 between = self._cheapest(start, limit)
-                if between and between.delta_v < quicker.delta_v * (1 - NEGLIGIBLE_SAVING) and between.time > quicker.time:
+                if (
+                    between
+                    and between.delta_v < quicker.delta_v * (1 - NEGLIGIBLE_SAVING)
+                    and between.time > quicker.time
+                ):
                     yield between
                     break
             else:
                 tried.add(quicker)
 
     def _front(self) -> list[Flight]:
-        """The quickest first."""
-        front: list[Flight] = []
-        for flight in sorted(filter(self.limits.allow, self.found), key=lambda flight: flight.time):
-            if not front or flight.delta_v < front[-1].delta_v * (1 - NEGLIGIBLE_SAVING):
-                front.append(flight)
-        return front
+        return _unbeaten(filter(self.limits.allow, self.found))
 
     def _has_propellant(self, flight: Flight) -> bool:
         return flight.burnt <= self.limits.max_burnt
@@ -120,3 +131,12 @@ class Staircase:
         decade = 10.0 ** math.floor(math.log10(below))
         limit = float(_ROUND_NUMBERS[_ROUND_NUMBERS * decade <= below].max(initial=1)) * decade * unit_s / time_s
         return max(limit, self.limits.max_time) if time > self.limits.max_time else limit
+
+
+def _unbeaten(flights: Iterable[Flight]) -> list[Flight]:
+    """Those that are cheaper than every quicker one, the quickest first."""
+    front: list[Flight] = []
+    for flight in sorted(flights, key=lambda flight: flight.time):
+        if not front or flight.delta_v < front[-1].delta_v * (1 - NEGLIGIBLE_SAVING):
+            front.append(flight)
+    return front
