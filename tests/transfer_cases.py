@@ -138,3 +138,39 @@ def random_mission(seed):
         "j2": bool(body in ("earth", "mars") and rng.random() < 0.2),
         "formulation": "burns",
     }
+
+
+def about_the_sun(radius_km):
+    return Orbit(semi_major_axis_km=radius_km, body="sun")
+
+
+# dymos's canonical case, about the Earth: radius 1 to 3, acceleration 0.1, exhaust velocity 1.5 and 12 time units.
+_KM, _KM_S = 7000, np.sqrt(398600.4418 / 7000)
+DYMOS = spacecraft(1000, None, 1e6 * 0.1 * _KM_S**2 / _KM, 1500 * _KM_S / 9.80665) | {
+    "initial": Orbit(semi_major_axis_km=_KM),
+    "final": Orbit(semi_major_axis_km=3 * _KM),
+    "max_days": 12 * _KM / _KM_S / 86400,
+}
+BRYSON_AND_HO = spacecraft(1000, 700, 0.833177, 5697.27) | {
+    "initial": about_the_sun(149597870.7),
+    "final": about_the_sun(228178296),
+    "max_days": 400,
+}
+CAILLAU = spacecraft(1500, None, 60, 1994.75) | {
+    "initial": Orbit(
+        semi_major_axis_km=26571.43,
+        eccentricity=0.75,
+        inclination_deg=7.0043,
+        raan_deg=0,
+        argument_of_periapsis_deg=0,
+        true_anomaly_deg=180,
+    ),
+    "final": Orbit(semi_major_axis_km=42165),
+    "max_days": 1,
+}
+# Each with the figure that is minimised, and its published value.
+PUBLISHED = {
+    "Bryson and Ho 1975": (BRYSON_AND_HO | {"objectives": "time"}, "total_time_h", 193 * 24),
+    "Caillau, in control-toolbox": (CAILLAU | {"objectives": "time"}, "total_time_h", 14.7964),
+    "dymos's orbit raise": (DYMOS | {"objectives": "fuel"}, "delta_v_m_s", 0.399488 * 1000 * _KM_S),
+}

@@ -11,7 +11,7 @@ from orbitproblems.scenarios.orbit_transfer import notes
 from orbitproblems.scenarios.orbit_transfer.burns import arcs, rows
 from orbitproblems.scenarios.orbit_transfer.burns.flight import Flight
 from orbitproblems.scenarios.orbit_transfer.burns.limits import CONSTRAINT_NAMES, END_TOLERANCE
-from orbitproblems.scenarios.orbit_transfer.burns.optimisation import optimise
+from orbitproblems.scenarios.orbit_transfer.burns.optimiser.editing import optimise
 from orbitproblems.scenarios.orbit_transfer.burns.outline import outline_of
 from orbitproblems.scenarios.orbit_transfer.burns.schedule import MOST_BURNS
 from orbitproblems.scenarios.orbit_transfer.burns.staircase import Staircase

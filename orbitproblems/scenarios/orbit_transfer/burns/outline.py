@@ -8,19 +8,21 @@ import numpy as np
 
 from orbitproblems.constants import DAY_S
 from orbitproblems.scenarios.orbit_transfer.burns.flight import Flight
+from orbitproblems.scenarios.orbit_transfer.burns.guesses.plans import Plan, make_plans
+from orbitproblems.scenarios.orbit_transfer.burns.guesses.routes import find_routes, least_turn, rough_delta_v
 from orbitproblems.scenarios.orbit_transfer.burns.limits import Limits
-from orbitproblems.scenarios.orbit_transfer.burns.plans import Plan, make_plans
-from orbitproblems.scenarios.orbit_transfer.burns.routes import find_routes, rough_delta_v
 from orbitproblems.scenarios.orbit_transfer.burns.schedule import MOST_BURNS
 from orbitproblems.scenarios.orbit_transfer.burns.staircase import Staircase
 from orbitproblems.scenarios.orbit_transfer.mission import HOUR_S, Mission
 
 _DEFAULT_PERIODS, _DEFAULT_DELTA_V = 10, 2  # of the larger orbit; in units of the impulsive ΔV
+_DEFAULT_LEEWAY = 1.5  # The default time limit is at least this many times the quickest plan.
 _LEAST_DELTA_V = 1e-7
 _MISSED_SAVING = 1.01  # More impulses may save a little on the best route, so closer calls are left to the search.
 _OVERTIME = 1.15  # Plans this much too slow may still be hastened to the limit.
 _TIME_APART, _COST_APART = 1.25, 1e-3  # A plan is searched if it differs from the next in either.
 _TWINS = 1.04  # Plans this close in time lead to one corner.
+_REVERSAL = math.radians(170)
 _TRY_SPIRAL = 'For an engine this weak, use formulation="spiral".'
 
 
@@ -64,7 +66,7 @@ def _limits_and_plans(mission: Mission) -> tuple[Limits, list[Plan]]:
     if not (plans := make_plans(routes, limits)):
         raise ValueError(_why_burns_do_not_fit(limits))
     if mission.max_time is None:
-        limits = replace(limits, max_time=max(max_time, 2 * plans[0].time))
+        limits = replace(limits, max_time=max(max_time, _DEFAULT_LEEWAY * plans[0].time))
     return limits, _worth_searching(plans, limits.max_time)
 
 
@@ -109,6 +111,11 @@ def _why_burns_do_not_fit(limits: Limits) -> str:
 
 
 def _why_none_is_feasible(found: list[Flight], limits: Limits) -> str:
+    if not found and least_turn(limits.mission.start, limits.mission.end) > _REVERSAL:
+        return (
+            "These orbits run in opposite directions. The cheapest turn would stop the spacecraft dead, which this "
+            "model cannot fly. Go in two steps, by way of an orbit inclined to both."
+        )
     if not found:
         return (
             f"No flight of up to {MOST_BURNS} burns was found that reaches the final orbit. Free an angle, ease "

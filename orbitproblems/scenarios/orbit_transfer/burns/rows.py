@@ -11,9 +11,9 @@ from collections import defaultdict
 import numpy as np
 
 from orbitproblems.arrays import Array
-from orbitproblems.scenarios.orbit_transfer.burns.correction import correct
 from orbitproblems.scenarios.orbit_transfer.burns.flight import Flight, fly
 from orbitproblems.scenarios.orbit_transfer.burns.limits import END_TOLERANCE, Limits
+from orbitproblems.scenarios.orbit_transfer.burns.optimiser.correction import correct
 from orbitproblems.scenarios.orbit_transfer.burns.outline import Outline
 from orbitproblems.scenarios.orbit_transfer.burns.schedule import INCLINATION, MOST_BURNS, STEERING, Schedule
 

@@ -12,10 +12,9 @@ import numpy as np
 
 from orbitproblems.constants import DAY_S
 from orbitproblems.scenarios.orbit_transfer.burns.flight import Flight, fly
+from orbitproblems.scenarios.orbit_transfer.burns.guesses.plans import Plan
 from orbitproblems.scenarios.orbit_transfer.burns.limits import NEGLIGIBLE_SAVING, Limits
-from orbitproblems.scenarios.orbit_transfer.burns.optimisation import ease_into, optimise
-from orbitproblems.scenarios.orbit_transfer.burns.plans import Plan
-from orbitproblems.scenarios.orbit_transfer.burns.schedule import Schedule
+from orbitproblems.scenarios.orbit_transfer.burns.optimiser.editing import ease_into, optimise
 from orbitproblems.scenarios.orbit_transfer.mission import HOUR_S
 from orbitproblems.scores import normalised
 
@@ -23,7 +22,8 @@ from orbitproblems.scores import normalised
 _ROUND_NUMBERS = np.concatenate([np.arange(10, 20) / 10, np.arange(10, 20) / 5, np.arange(8, 20) / 2])
 _MOST_HOURS = 100  # Longer limits are round in days.
 _WORTHWHILE = 2e-4  # the least share of the ΔV that a riser must be able to save
-_MOST_EASED = 3
+_LEEWAY = 2.0  # A corner may take this many times as long as its plan, even beyond the time limit.
+_MOST_EASED = 5
 _LEAST_POINTS, _MOST_GAP, _MOST_FILLS = 16, 0.2, 24  # A gap is measured in the front's own unit square.
 
 
@@ -53,16 +53,17 @@ class Staircase:
         return optimise(flight, self.limits.within(math.inf), "time")
 
     def _corners(self) -> Iterator[Flight]:
-        unlimited = replace(self.limits, max_time=math.inf, max_burnt=math.inf)
-        too_quick: list[Schedule] = []  # guesses that failed before any succeeded
+        too_quick: list[tuple[Plan, Limits]] = []  # plans that failed before any succeeded
         for plan in self.plans:
-            guess = plan.schedule(self.limits)
-            if corner := optimise(fly(self.limits.mission, [guess])[0], unlimited, "fuel"):
+            # Some limit is needed, since a bi-elliptic flight gets cheaper for ever.
+            limits = replace(self.limits, max_time=max(self.limits.max_time, _LEEWAY * plan.time), max_burnt=math.inf)
+            guess = plan.schedule(limits)
+            if corner := optimise(fly(limits.mission, [guess])[0], limits, "fuel", may_add_laps=False):
                 yield corner
             elif not self.found:
-                too_quick.append(guess)
-        for guess in reversed(too_quick[-_MOST_EASED:]):
-            if (corner := ease_into(guess, unlimited)) is None:
+                too_quick.append((plan, limits))
+        for plan, limits in reversed(too_quick[-_MOST_EASED:]):
+            if (corner := ease_into(plan.schedule, limits)) is None:
                 return
             yield corner
 

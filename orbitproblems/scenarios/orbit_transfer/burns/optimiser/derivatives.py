@@ -8,7 +8,7 @@ import numpy as np
 
 from orbitproblems.arrays import Array
 from orbitproblems.scenarios.orbit_transfer.burns.flight import ARCS_OF_KIND, Flight, Measures, layout_of
-from orbitproblems.scenarios.orbit_transfer.burns.moves import moves_of
+from orbitproblems.scenarios.orbit_transfer.burns.optimiser.moves import moves_of
 from orbitproblems.scenarios.orbit_transfer.burns.physics import POSITION, STATE_SIZE
 from orbitproblems.scenarios.orbit_transfer.burns.stages import SWEEP, ArcStage, cut_short, stages_of
 
@@ -87,7 +87,7 @@ def _of_least_radius(stage: ArcStage, inputs: Array) -> Array:
 
 
 def _curvatures(flight: Flight, kind: str, costates: Array, weights: Measures) -> Array:
-    """For each stage of a kind, the Hessian of its output weighted by its costates, and of its weighted least radius."""
+    """For each stage of a kind, the Hessian of its output weighted by its costates, and of its least radius."""
     stages, inputs = stages_of(flight.mission), flight.inputs(kind)
     count, width = inputs.shape
     nudges = np.full(width, _NUDGE)

@@ -6,10 +6,10 @@ from collections.abc import Sequence
 import numpy as np
 
 from orbitproblems.arrays import Array
-from orbitproblems.scenarios.orbit_transfer.burns.derivatives import Slopes, differentiate
 from orbitproblems.scenarios.orbit_transfer.burns.flight import Flight, fly
 from orbitproblems.scenarios.orbit_transfer.burns.limits import Bounds
-from orbitproblems.scenarios.orbit_transfer.burns.steps import shortest_step
+from orbitproblems.scenarios.orbit_transfer.burns.optimiser.derivatives import Slopes, differentiate
+from orbitproblems.scenarios.orbit_transfer.burns.optimiser.steps import shortest_step
 
 EXACT = 1e-9
 _LONGEST_MOVE, _SHORTEST_REACH = 0.7, 0.02

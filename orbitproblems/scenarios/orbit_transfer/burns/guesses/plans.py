@@ -9,9 +9,9 @@ import numpy as np
 
 from orbitproblems.arrays import Array, Indices, Mask
 from orbitproblems.dynamics import kepler
+from orbitproblems.scenarios.orbit_transfer.burns.guesses.passes import Passes, PlacedBurn, laps_to_rest
+from orbitproblems.scenarios.orbit_transfer.burns.guesses.routes import MOST_EXTRA_COST, Route
 from orbitproblems.scenarios.orbit_transfer.burns.limits import NEGLIGIBLE_SAVING, Limits
-from orbitproblems.scenarios.orbit_transfer.burns.passes import Passes, PlacedBurn, laps_to_rest
-from orbitproblems.scenarios.orbit_transfer.burns.routes import MOST_EXTRA_COST, Route
 from orbitproblems.scenarios.orbit_transfer.burns.schedule import (
     ANOMALY,
     COAST,
@@ -25,7 +25,7 @@ from orbitproblems.scenarios.orbit_transfer.mission import EndOrbit, Mission
 
 _MUCH_LESS, _SMALL = 0.8, 0.3
 _MOST_OVERSHOOT = 1.0  # radians by which an impulse may be moved to save a revolution of waiting
-_MOST_DUTY = 0.8  # the share of a revolution that passes may fill
+_MOST_DUTY = 1.1  # the share of a revolution that a pass may need, since optimising evens the passes out
 
 
 @dataclass(frozen=True, eq=False)
@@ -107,7 +107,8 @@ def _may_interleave(route: Route, mission: Mission) -> bool:
     """Impulses may come in any order if they change the orbit little, or change little but its plane."""
     start, end = mission.start, mission.end
     is_small = route.delta_v < _SMALL * max(start.axis, end.axis) ** -0.5
-    keeps_shape = max(abs(math.log(end.axis / start.axis)), 2 * start.eccentricity, 2 * end.eccentricity) < _SMALL
+    sizes = [start.axis, end.axis, *(impulse.radius for impulse in route.impulses)]
+    keeps_shape = max(math.log(max(sizes) / min(sizes)), 2 * start.eccentricity, 2 * end.eccentricity) < _SMALL
     return (is_small or keeps_shape) and 0 < route.impulses[-1].angle < math.tau
 
 

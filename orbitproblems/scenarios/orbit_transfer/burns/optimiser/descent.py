@@ -7,16 +7,16 @@ import numpy as np
 from scipy.linalg import orth
 
 from orbitproblems.arrays import Array
-from orbitproblems.scenarios.orbit_transfer.burns.correction import correct
-from orbitproblems.scenarios.orbit_transfer.burns.derivatives import Slopes, differentiate
 from orbitproblems.scenarios.orbit_transfer.burns.flight import Flight, Measures, fly
 from orbitproblems.scenarios.orbit_transfer.burns.limits import Bounds, Limits
-from orbitproblems.scenarios.orbit_transfer.burns.steps import Step, shortest_step
+from orbitproblems.scenarios.orbit_transfer.burns.optimiser.correction import correct
+from orbitproblems.scenarios.orbit_transfer.burns.optimiser.derivatives import Slopes, differentiate
+from orbitproblems.scenarios.orbit_transfer.burns.optimiser.steps import Step, shortest_step
 
 Objective = Literal["fuel", "time"]
 
 _LEAST_GAIN = {"fuel": 1e-5, "time": 1e-4}  # as a share of the cost
-_MOST_STEPS = 40
+_MOST_STEPS = 30
 _ROUGH = 1e-3  # the error left in flights on the way, for which the multipliers make allowance
 _FIRST_RADIUS, _LEAST_RADIUS, _MOST_RADIUS = 0.5, 1e-3, 1.5
 _DAMPINGS = np.geomspace(1e-4, 1e4, 50)

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from orbitproblems.arrays import Array
-from orbitproblems.scenarios.orbit_transfer.burns.impulsive import UNKNOWNS, ImpulsiveProblem, Impulses
+from orbitproblems.scenarios.orbit_transfer.burns.guesses.impulsive import UNKNOWNS, Impulses, ImpulsiveProblem
 from orbitproblems.scenarios.orbit_transfer.burns.schedule import ANOMALY, INCLINATION, NODE, PERIAPSIS
 from orbitproblems.scenarios.orbit_transfer.mission import EndOrbit, Mission
 
@@ -63,16 +63,19 @@ def find_routes(mission: Mission, max_time: float) -> list[Route]:
     by_coast = {round(two.coasts[0], 1): two for two in twos if two.sizes.sum() < MOST_EXTRA_COST * twos[0].sizes.sum()}
     for two in list(by_coast.values())[:_ROUTES_TO_EXTEND]:
         guesses += problem.with_one_more(two)
-    guesses += _bi_elliptic_guesses(problem, twos[0] if twos else guesses[0])
+    wide_turns = _bi_elliptic_guesses(problem, twos[0] if twos else guesses[0])
+    # A bi-elliptic route takes all the time that it is given, so quicker ones leave some for extra passes.
+    hurried = ImpulsiveProblem(mission, problem.delta_v, max_time / 2)
+    threes = solved(guesses + wide_turns) + list(filter(None, map(hurried.solved, wide_turns)))
     # Least squares shares the ΔV evenly, which lets a weak engine turn the plane at both nodes.
     even = solved([_random_guess(problem, 2, rng) for _ in range(_EVEN_STARTS)], power=2)
-    routes = [_route(problem, found) for found in twos + solved(guesses) + even]
+    routes = [_route(problem, found) for found in twos + threes + even]
     return sorted(routes, key=lambda route: route.delta_v)
 
 
 def rough_delta_v(start: EndOrbit, end: EndOrbit) -> float:
     """Good to a factor of about two, from the changes of size, shape and plane. It is zero only if there are none."""
-    plane = 2 * math.sin(_least_turn(start, end) / 2)
+    plane = 2 * math.sin(least_turn(start, end) / 2)
     swing = _change(start.periapsis, end.periapsis)
     if None not in (start.periapsis, end.periapsis):
         swing += _change(start.node, end.node) * math.cos(start.inclination or end.inclination or 0.0)
@@ -81,7 +84,7 @@ def rough_delta_v(start: EndOrbit, end: EndOrbit) -> float:
     return math.hypot(start.axis**-0.5 - end.axis**-0.5, slower * shape / 2, slower * plane)
 
 
-def _least_turn(start: EndOrbit, end: EndOrbit) -> float:
+def least_turn(start: EndOrbit, end: EndOrbit) -> float:
     """The angle between the planes, by the haversine formula, with each free angle at its best."""
     tilt, swivel = _change(start.inclination, end.inclination), _change(start.node, end.node)
     sines = math.sin(start.inclination or 0.0) * math.sin(end.inclination or 0.0)
@@ -118,7 +121,7 @@ def _random_guess(problem: ImpulsiveProblem, count: int, rng: np.random.Generato
 def _bi_elliptic_guesses(problem: ImpulsiveProblem, direct: Impulses) -> list[Impulses]:
     """A wide turn is cheaper far out. These climb from the line on which a `direct` transfer makes its turn."""
     start, end = problem.mission.start, problem.mission.end
-    if (turn := _least_turn(start, end)) < _WIDE_TURN:
+    if (turn := least_turn(start, end)) < _WIDE_TURN:
         return []
     guesses = []
     for height, half_laps, sense in itertools.product(_HEIGHTS, (0, 1), (1, -1)):

@@ -7,8 +7,8 @@ import numpy as np
 
 from orbitproblems.arrays import Array
 from orbitproblems.dynamics import kepler
+from orbitproblems.scenarios.orbit_transfer.burns.guesses.routes import Impulse, Route
 from orbitproblems.scenarios.orbit_transfer.burns.limits import Limits
-from orbitproblems.scenarios.orbit_transfer.burns.routes import Impulse, Route
 
 _ENOUGH_REST = 0.7  # Correction can stretch a rest that is this share of the one required.
 
@@ -26,7 +26,7 @@ class Passes:
 
     radius: float
     velocities: Array  # at mid-pass: radial and transverse
-    directions: Array  # of the thrust, in the local axes at mid-pass
+    directions: Array  # of the thrust, in the local axes as the pass starts
     durations: Array  # of the thrust
     burns: Array  # in which that is given. Under a longest burn a pass may need several, with rests between.
     rest: float
@@ -47,7 +47,8 @@ class Passes:
         speeds_after = np.linalg.norm(impulse.velocity + given[1:, None] * impulse.delta_v, axis=1)
         periods = math.tau * (2 / impulse.radius - speeds_after**2) ** -1.5
         loss = (np.diff(spent) * spans**2).sum() / (24 * impulse.radius**3)  # Robbins's (1966) bound
-        velocities, directions = _in_turned_axes(impulse, (given[1:] + given[:-1]) / 2)
+        velocities, _ = _in_turned_axes(impulse, (given[1:] + given[:-1]) / 2)
+        _, directions = _in_turned_axes(impulse, given[:-1])
         return cls(impulse.radius, velocities, directions, durations, burns, limits.least_rest, spans, periods, loss)
 
     @property

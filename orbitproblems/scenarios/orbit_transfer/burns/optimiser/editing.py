@@ -1,14 +1,15 @@
 """Optimising how many burns a flight has: those that vanish go, and new ones come where the costates ask for them."""
 
 import math
+from collections.abc import Callable
 from dataclasses import replace
 
 import numpy as np
 
 from orbitproblems.arrays import Array, Indices, Mask
-from orbitproblems.scenarios.orbit_transfer.burns.descent import Objective, Optimum, descend
 from orbitproblems.scenarios.orbit_transfer.burns.flight import Flight, fly
 from orbitproblems.scenarios.orbit_transfer.burns.limits import NEGLIGIBLE_SAVING, Limits
+from orbitproblems.scenarios.orbit_transfer.burns.optimiser.descent import Objective, Optimum, descend
 from orbitproblems.scenarios.orbit_transfer.burns.physics import MASS, POSITION, STATE_SIZE, TIME, VELOCITY
 from orbitproblems.scenarios.orbit_transfer.burns.schedule import (
     COAST,
@@ -19,19 +20,24 @@ from orbitproblems.scenarios.orbit_transfer.burns.schedule import (
 )
 from orbitproblems.scenarios.orbit_transfer.burns.stages import stages_of
 
-_BOOSTS = (3.0, 2.2, 1.7, 1.4, 1.2, 1.1, 1.0)
+_BOOSTS = (10.0, 5.0, 3.0, 2.0, 1.5, 1.25, 1.1, 1.0)
 _VANISHED = 1e-7  # of the ΔV
 _PROBE_SPACING = 0.1  # radians
 _LEAST_WORTH = 1.01
 
 
-def optimise(flight: Flight, limits: Limits, objective: Objective, insertions: int = 3) -> Flight | None:
-    """Descend, and add burns for as long as that pays. None if the flight cannot be made feasible."""
+def optimise(
+    flight: Flight, limits: Limits, objective: Objective, insertions: int = 3, may_add_laps: bool = True
+) -> Flight | None:
+    """Descend, and add burns for as long as that pays. None if the flight cannot be made feasible.
+
+    With `may_add_laps`, spare time may go to new burns before the first or after the last.
+    """
     best = _descend_and_prune(flight, limits, objective)
     if best is None:
         return None
     for _ in range(insertions):
-        if (schedule := _with_another_burn(best, limits, objective)) is None:
+        if (schedule := _with_another_burn(best, limits, may_add_laps and objective == "fuel")) is None:
             break
         richer = _descend_and_prune(fly(limits.mission, [schedule])[0], limits, objective)
         if richer is None or cost(richer.flight, objective) > cost(best.flight, objective) * (1 - NEGLIGIBLE_SAVING):
@@ -40,15 +46,18 @@ def optimise(flight: Flight, limits: Limits, objective: Objective, insertions: i
     return best.flight
 
 
-def ease_into(schedule: Schedule, limits: Limits) -> Flight | None:
-    """The least fuel from a guess whose burns are too long to correct: start with more thrust, and lower it."""
-    flight, boost = None, 1.0
-    for next_boost in _BOOSTS:
-        mission = replace(limits.mission, thrust_n=next_boost * limits.mission.thrust_n)
-        (guess,) = fly(mission, [schedule.stretched(boost / next_boost, mission)])
-        if (flight := optimise(guess, replace(limits, mission=mission), "fuel", insertions=1)) is None:
+def ease_into(guess_for: Callable[[Limits], Schedule], limits: Limits) -> Flight | None:
+    """The least fuel where the guess's burns are too long to correct: start with more thrust, and lower it."""
+    flight = None
+    for boost in _BOOSTS:
+        mission = replace(limits.mission, thrust_n=boost * limits.mission.thrust_n)
+        boosted = replace(limits, mission=mission)
+        guess = (
+            flight.schedule.stretched(flight.mission.thrust / mission.thrust, mission) if flight else guess_for(boosted)
+        )
+        flight = optimise(fly(mission, [guess])[0], boosted, "fuel", insertions=1, may_add_laps=False)
+        if flight is None:
             break
-        schedule, boost = flight.schedule, next_boost
     return flight
 
 
@@ -72,12 +81,12 @@ def _without(schedule: Schedule, burns: Indices, limits: Limits) -> Schedule:
     return edited.trimmed(limits.mission)
 
 
-def _with_another_burn(optimum: Optimum, limits: Limits, objective: Objective) -> Schedule | None:
+def _with_another_burn(optimum: Optimum, limits: Limits, may_add_laps: bool) -> Schedule | None:
     """With an empty burn where thrust is worth the most, if it is worth its propellant anywhere (Lawden 1963)."""
     flight, mission = optimum.slopes.flight, limits.mission
     if flight.schedule.burns == MOST_BURNS:
         return None
-    coasts, angles = _probes(flight, limits, may_lengthen=objective == "fuel")
+    coasts, angles = _probes(flight, limits, may_add_laps)
     if len(coasts) == 0:
         return None
     coast = stages_of(mission).coast
@@ -99,11 +108,11 @@ def _with_another_burn(optimum: Optimum, limits: Limits, objective: Objective) -
     return edited.trimmed(limits.mission).tidied()
 
 
-def _probes(flight: Flight, limits: Limits, may_lengthen: bool) -> tuple[Indices, Array]:
+def _probes(flight: Flight, limits: Limits, may_add_laps: bool) -> tuple[Indices, Array]:
     """Places to try a burn, as coasts and angles along them. If time allows, they reach a lap beyond each free end."""
     mission = limits.mission
     firsts, lasts = np.zeros(flight.schedule.burns + 1), flight.schedule.coasts.copy()
-    spare_time = limits.max_time - flight.time if may_lengthen and limits.max_time < math.inf else 0.0
+    spare_time = limits.max_time - flight.time if may_add_laps else 0.0
     if mission.start.anomaly is None and spare_time > 0.01 * flight.time:
         firsts[0] = -math.tau * min(spare_time / mission.start.period, 1)
     if mission.end.anomaly is None and spare_time > 0.01 * flight.time:

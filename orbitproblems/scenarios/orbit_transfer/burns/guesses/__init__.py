@@ -1,0 +1,1 @@
+"""First guesses: impulsive routes, and plans that share them among finite burns."""

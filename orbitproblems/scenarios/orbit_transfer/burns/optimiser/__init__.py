@@ -1,0 +1,1 @@
+"""From a guess to a feasible flight, and from that to a local optimum."""

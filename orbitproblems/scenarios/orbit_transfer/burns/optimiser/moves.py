@@ -1,0 +1,82 @@
+"""The ways in which a schedule may change, scaled so that a unit of each has about the same effect on the cost."""
+
+import numpy as np
+
+from orbitproblems.arrays import Array
+from orbitproblems.dynamics.kepler import dot
+from orbitproblems.scenarios.orbit_transfer.burns.flight import Flight
+from orbitproblems.scenarios.orbit_transfer.burns.physics import MASS, POSITION, VELOCITY
+from orbitproblems.scenarios.orbit_transfer.burns.schedule import ANOMALY, LEG_SIZE, PRIMER, STEERING, TURN, Schedule
+
+_LEAST_SHARE = 0.03  # Smaller burns move as if they were this large, or a unit would take them around the orbit.
+_LEAST_LEAD, _MOST_LEAD = 0.3, 1.0  # radians from ignition to the point about which the steering turns
+_SHIFT, _GROWTH = 0, 1  # A burn's other moves are those of its PRIMER and TURN.
+
+
+def moves_of(flight: Flight) -> Array:
+    """A column for each move: eight for each burn, then one for each free angle and for a last coast."""
+    start, end = flight.mission.start, flight.mission.end
+    of_burns = _moves_of_burns(flight)
+    if start.anomaly is None:  # The flight then starts at first ignition, wherever that is.
+        of_burns.start_angles[ANOMALY], of_burns.coasts[0] = of_burns.coasts[0], 0.0
+    if end.anomaly is None:
+        of_burns.coasts[-1] = 0.0
+
+    size = len(flight.schedule.values)
+    is_free = Schedule(np.zeros(size))
+    is_free.start_angles[:ANOMALY] = [angle is None for angle in start.angles[:ANOMALY]]
+    is_free.end_angles[:] = [angle is None for angle in end.angles[:ANOMALY]]
+    is_free.coasts[-1] = end.anomaly is not None
+    return np.hstack([of_burns.values.reshape(size, -1), np.eye(size)[:, is_free.values > 0]])
+
+
+def _moves_of_burns(flight: Flight) -> Schedule:
+    """(controls, burns, 8). A burn shifts, grows and turns about its middle, and leaves the others where they are."""
+    schedule = flight.schedule
+    burns, primer, turn = np.arange(schedule.burns), schedule.legs[:, PRIMER], schedule.legs[:, TURN]
+    # The cost of misplacing or misdirecting a burn is its share of the ΔV times the error squared.
+    share = np.maximum(flight.burn_shares, _LEAST_SHARE)
+    shift, growth = 1 / np.sqrt(share), np.sqrt(share) * _length_of_all_delta_v(flight)
+    lead = np.minimum(schedule.lengths / 2, _MOST_LEAD)[:, None]
+    primer_size = np.sqrt(((primer + turn * lead) ** 2 + (turn * lead) ** 2 / 3).sum(axis=1))
+    tilt = np.eye(3) * (shift * primer_size)[:, None, None]
+    twist = tilt / np.maximum(lead, _LEAST_LEAD)[..., None]
+
+    moves = Schedule(np.zeros((len(schedule.values), schedule.burns, LEG_SIZE)))
+    moves.lengths[burns, burns, _GROWTH] = growth
+    steering_rates = _steering_rates(flight)
+    for move, ignition, cut_off in ((_SHIFT, shift, shift), (_GROWTH, -growth / 2, growth / 2)):
+        moves.coasts[burns, burns, move], moves.coasts[burns + 1, burns, move] = ignition, -cut_off
+        moves.legs[burns, STEERING, burns, move] = steering_rates * ignition[:, None]
+    moves.legs[burns, PRIMER, burns, PRIMER] = tilt
+    moves.legs[burns, TURN, burns, TURN], moves.legs[burns, PRIMER, burns, TURN] = twist, -twist * lead[..., None]
+    return moves
+
+
+def _steering_rates(flight: Flight) -> Array:
+    """How each primer and its turn change with the angle of ignition, if the rest of the burn is to steer as before.
+
+    This is Lawden's equation for the primer, in the turning local axes and against the swept angle.
+    """
+    radius, momentum, climb = _motion(flight.inputs("burn"))
+    (radial, along, normal), turn = flight.schedule.legs[:, PRIMER].T, flight.schedule.legs[:, TURN].T
+    zero = np.zeros_like(radial)
+    tide = np.array([2 * radial, -along, -normal]) * radius / momentum**2
+    slowing = 2 * climb / momentum * (turn + np.array([-along, radial, zero]))
+    coriolis_and_centrifugal = np.array([2 * turn[1] + radial, along - 2 * turn[0], zero])
+    return np.vstack([turn, tide + slowing + coriolis_and_centrifugal]).T
+
+
+def _length_of_all_delta_v(flight: Flight) -> Array:
+    """The angle in which the engine would give the whole ΔV, at the mass and pace of each cut-off."""
+    cut_offs = flight.outputs("burn")
+    radius, momentum, _ = _motion(cut_offs)
+    length: Array = flight.delta_v * cut_offs[:, MASS] / flight.mission.thrust * momentum / radius**2
+    return length
+
+
+def _motion(states: Array) -> tuple[Array, Array, Array]:
+    """The radius, the angular momentum and r·v."""
+    position, velocity = states[:, POSITION].T, states[:, VELOCITY].T
+    r_squared, climb = dot(position, position), dot(position, velocity)
+    return np.sqrt(r_squared), np.sqrt(r_squared * dot(velocity, velocity) - climb**2), climb
