@@ -38,9 +38,7 @@ def fronts(
             if lines:
                 ax.plot(series[x], series[y], color=colour, label=level, marker="o" if len(series) < 15 else None)
             else:  # Even an empty series is drawn, since one panel supplies the whole legend.
-                ax.scatter(
-                    series[x], series[y], color=colour, s=13 if len(series) > 5 else 60, linewidth=0, label=level
-                )
+                ax.scatter(series[x], series[y], color=colour, s=_dot_area(len(series)), linewidth=0, label=level)
             if limit:
                 ax.axvline(series[limit].iloc[0], color=colour, linestyle="--", linewidth=1)
             for marker, points in zip("os^D", (marked or {}).values(), strict=False):
@@ -61,6 +59,10 @@ def fronts(
             if isinstance(handle, PathCollection):  # A front's dots are too small to show their colour.
                 handle.set_sizes(handle.get_sizes().clip(50))
     return figure
+
+
+def _dot_area(count: int) -> int:
+    return 60 if count <= 5 else 30 if count <= 40 else 13
 
 
 def _outline(marker: str, colour: Any) -> dict[str, Any]:

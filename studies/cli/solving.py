@@ -59,8 +59,8 @@ def solve(
         print(short_table(solution), *(f"Note: {note}" for note in solution.notes), sep="\n", flush=True)
         describe(report, solution)
         print(f"{_points(solution)}, seed {solution.seed}. Report: {report.write()}")
-    except KeyboardInterrupt:
-        print(f"The front ({_points(solution)}) is saved in {out}, without its report.", file=sys.stderr)
+    except BaseException:  # Ctrl-C, or a fault in a plugin's figures
+        _say_where("The front", solution, out)
         raise
 
 
@@ -108,12 +108,15 @@ def _solved_and_saved(problem: Problem, settings: Mapping[str, Any], out: Path) 
             print("No feasible design had been found, so nothing is saved.", file=sys.stderr)
         else:
             best.save(out, overwrite=True)
-            print(f"The best front so far ({_points(best)}) is saved in {out}.", file=sys.stderr)
-            if (out / "report.html").exists():
-                print("The report and the figures there are still those of the earlier solve.", file=sys.stderr)
+            _say_where("The best front so far", best, out)
         raise
     solution.save(out, overwrite=True)
     return solution
+
+
+def _say_where(what: str, solution: "Solution", out: Path) -> None:
+    report = "The report there is of an earlier solve." if (out / "report.html").exists() else "It has no report."
+    print(f"{what} ({_points(solution)}) is saved in {out}. {report}", file=sys.stderr)
 
 
 def _points(solution: "Solution") -> str:

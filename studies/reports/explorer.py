@@ -19,7 +19,7 @@ from orbitproblems.studies.reports.burn_rows import burn_rows
 from orbitproblems.studies.reports.sketch import MOST_SAMPLE_STEP_RAD, Json, end_orbits, sketch
 from orbitproblems.trajectory import smooth_trajectory
 
-_FIRST_SAMPLES = 65  # of an arc
+_FIRST_SAMPLES = 33  # of an arc
 _MOST_SAMPLES = 10_000_000  # of all the plans together, which bounds the time that a page takes
 # What a plan's share of the page buys: a vertex takes about 18 bytes and may have half, a burn 130 and a third.
 _BYTES_A_VERTEX, _BYTES_A_BURN = 36, 400

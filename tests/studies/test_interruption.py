@@ -28,7 +28,7 @@ def test_the_best_front_so_far_is_saved(cli, monkeypatch):
     code, _, err = cli("solve", "hohmann", "--algorithm", "nsga2", "--evaluations", 10**6, "--out", "out")
     solution = Solution.load("out")
     assert (code, solution.evaluations) == (130, 300)
-    assert err == f"The best front so far ({len(solution)} points) is saved in out.\nInterrupted.\n"
+    assert err == f"The best front so far ({len(solution)} points) is saved in out. It has no report.\nInterrupted.\n"
     assert cli("export", "out", "--limit", "delta_v_m_s=2000")[0] == 0
 
 
@@ -45,4 +45,4 @@ def test_the_front_is_saved_before_its_report_is_drawn(cli, monkeypatch):
     press_ctrl_c(monkeypatch, "trajectory", on_call=1)
     code, _, err = cli("solve", "hohmann", "--evaluations", 200, "--out", "out")
     assert (code, len(Solution.load("out")) > 1) == (130, True)
-    assert "is saved in out, without its report" in err
+    assert err.startswith("The front (") and "is saved in out." in err
