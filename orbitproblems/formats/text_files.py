@@ -1,6 +1,7 @@
 """Reading files that people type, however their editor encoded them."""
 
 import codecs
+import unicodedata
 import warnings
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -14,6 +15,8 @@ _MARKS = (
     (codecs.BOM_UTF16_LE, "utf-16"),
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
+# A byte that is not UTF-8 is first decoded as a surrogate, which this turns into the code page's character.
+_FROM_CODE_PAGE = {0xDC00 + byte: bytes([byte]).decode("cp1252", errors="replace") for byte in range(128, 256)}
 _NOT_TEXT = (b"PK\x03\x04", b"\x1f\x8b", b"\xd0\xcf\x11\xe0")  # how zip and xlsx, gzip, and xls files begin
 
 
@@ -35,7 +38,7 @@ def read_text(path: Path, *, allow_code_page: bool = False) -> str:
         if not allow_code_page:
             raise ValueError(f"{complaint} Save it as UTF-8.") from None
         warnings.warn(f"{complaint} It is read as Windows-1252. If a name looks wrong, save it as UTF-8.", stacklevel=2)
-        text = "\n".join(map(_in_either_encoding, data.removeprefix(codecs.BOM_UTF8).splitlines()))
+        text = data.decode("utf-8-sig", errors="surrogateescape").translate(_FROM_CODE_PAGE)
     return plain_text(text)
 
 
@@ -43,7 +46,7 @@ def plain_text(text: str) -> str:
     """Less what editors and web pages slip in: other newlines, no-break spaces, and marks from joined files."""
     for odd, plain in (("\r\r\n", "\n"), ("\r\n", "\n"), ("\r", "\n"), ("\xa0", " "), ("\ufeff", ""), ("\u200b", "")):
         text = text.replace(odd, plain)
-    return text.rstrip("\x1a")
+    return unicodedata.normalize("NFC", text.rstrip("\x1a"))
 
 
 def is_file(name: str) -> bool:
@@ -69,10 +72,3 @@ def _encoding(data: bytes) -> str:
     if b"\0" in data[:2]:
         return "utf-16-be" if data[0] == 0 else "utf-16-le"
     return "utf-8-sig"
-
-
-def _in_either_encoding(line: bytes) -> str:
-    try:
-        return line.decode()
-    except UnicodeDecodeError:
-        return line.decode("cp1252", errors="replace")

@@ -42,14 +42,18 @@ class Mission:
     max_delta_v_m_s: float
 
     def __post_init__(self) -> None:
-        satellites, targets, days = len(self.satellites), len(self.targets), self.duration_s / DAY_S
         for what, size, limit in (
-            ("targets", targets, MOST_TARGETS),
-            ("satellites × days", satellites * days, MOST_SATELLITE_DAYS),
-            ("satellites × targets × days", satellites * targets * days, MOST_SATELLITE_TARGET_DAYS),
+            ("targets", len(self.targets), MOST_TARGETS),
+            ("satellites × days", len(self.satellites) * self.duration_s / DAY_S, MOST_SATELLITE_DAYS),
+            ("satellites × targets × days", self.size, MOST_SATELLITE_TARGET_DAYS),
         ):
             if size > limit:
                 raise ValueError(f"{what} come to {size:,.0f}, and the limit is {limit:,}. Give fewer.")
+
+    @property
+    def size(self) -> float:
+        """Satellites × targets × days, which is about how often a satellite comes near a target."""
+        return len(self.satellites) * len(self.targets) * self.duration_s / DAY_S
 
 
 def labels(names: Sequence[str | None]) -> tuple[str, ...]:

@@ -135,7 +135,7 @@ class GroundCoverage(OrbitProblem):
     def _measure(self, X: Array, objectives: Iterable[str]) -> dict[str, Array]:
         """The figures of flyable rows that go with these objectives, and the number of passes."""
         lookout, batches = self._lookout, []
-        size = max(1, int(_BATCH_SIZE / (self.n_var * len(self.targets) * max(self.days, 1))))
+        size = int(_BATCH_SIZE / max(self._mission.size, len(self.targets)))
         for rows in np.split(X, range(size, len(X), size)):
             passes = lookout.passes_of_rows(rows)
             outcomes = Outcomes(lookout.nothing_seen, passes.merged(), len(rows))

@@ -13,7 +13,7 @@ from orbitproblems.scenarios.ground.search.sweeps import climb, sweep
 from orbitproblems.scenarios.ground.search.table import Table
 from orbitproblems.search import Search
 
-_MOST_PASSES = 3_000_000  # in the table. A large mission gets fewer options, to keep within this.
+_MOST_PASSES = 3_000_000  # in the table, counting near misses. A large mission gets fewer options, to keep within this.
 _POLISHING_SWEEPS = 100
 _SWEEPS_PER_SOLVE = 5  # A set cover is the dearer, so fewer are solved.
 
@@ -31,8 +31,8 @@ def search(
     no_burn = np.zeros((1, len(bounds[0])))
     run.score(no_burn)
     figures = [name for name in objectives if name != "delta_v"]
-    fits_memory = _MOST_PASSES / max(len(lookout.passes_of_rows(no_burn)), 1)
-    each_way = int(min(options, fits_memory, run.remaining / 2) - 1) // 2
+    affordable = _MOST_PASSES / max(len(lookout.passes_of_rows(no_burn)), lookout.mission.size)
+    each_way = int(min(options, affordable, run.remaining / 2) - 1) // 2
     if not figures or each_way < 1:
         return
     table = _tabulated(lookout, _evenly_spaced(*bounds, each_way), run.announce)
