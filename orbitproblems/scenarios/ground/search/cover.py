@@ -17,9 +17,11 @@ from orbitproblems.scenarios.ground.spans import Spans
 
 _LEAST_GAIN = 0.003  # Each plan must shorten the last one's gap by this share,
 _SOLVES_PER_DOUBLING = 40  # which grows, so that a long front is still followed to its end.
-_MOST_NODES = 200  # A limit in seconds would make the result depend on the machine.
-_MOST_WINDOWS = 600
-_MOST_NEW_GAPS = 30
+_MOST_NEW_GAPS = 30  # that are given windows after each solve
+_TOLERANCE = 0.005  # on the least ΔV
+# The work is capped by counts, as a limit in seconds would make the result depend on the machine.
+_MOST_NODES = 200  # in one solve
+_MOST_ENTRIES = 10_000_000  # windows times options, over all solves
 
 
 class _Window(NamedTuple):
@@ -35,20 +37,22 @@ def shorter_gaps(table: Table, only_first: bool, solves: int) -> Iterator[Indice
     passes_at = [table.passes[table.passes.target == target] for target in range(table.nothing_seen.targets)]
     windows: dict[_Window, None] = {}
     plan: Indices | None = table.no_burn
-    limit_s = np.inf
+    limit_s, entries = np.inf, 0
     for solve in range(solves):
-        if plan is None or len(windows) > _MOST_WINDOWS:
+        if plan is None:
             return
         yield plan
         gaps = table.gaps(plan).spans
         gaps = gaps[gaps.start == 0] if only_first else gaps
-        if len(gaps) == 0:
+        if len(gaps) == 0 or entries > _MOST_ENTRIES:
             return
         if gaps.length.max() <= limit_s:
             limit_s = gaps.length.max() / (1 + _LEAST_GAIN * 2 ** (solve / _SOLVES_PER_DOUBLING))
         windows |= dict.fromkeys(_unfilled(gaps, limit_s, only_first))
         fills = np.array([_filled_by(passes_at[w.target], w, limit_s, len(table.burn_m_s)) for w in windows])
-        plan = _cheapest_cover(table, fills)
+        options = np.concatenate([_worth_trying(table, k, fills) for k in range(len(table.no_burn))])
+        plan = _cheapest_cover(table, options, fills)
+        entries += len(windows) * len(options)
 
 
 def _unfilled(gaps: Spans, limit_s: float, only_first: bool) -> Iterator[_Window]:
@@ -69,16 +73,15 @@ def _filled_by(passes: Spans, window: _Window, length_s: float, options: int) ->
     return fills
 
 
-def _cheapest_cover(table: Table, fills: Mask) -> Indices | None:
+def _cheapest_cover(table: Table, options: Indices, fills: Mask) -> Indices | None:
     """One option for each satellite, and one at least in each row of the (windows, options) `fills`."""
-    options = np.concatenate([_worth_trying(table, k, fills) for k in range(len(table.no_burn))])
     of_satellite = sparse.csr_array((np.ones(len(options)), (table.satellite[options], np.arange(len(options)))))
     result = milp(
         np.abs(table.burn_m_s[options]),
         constraints=[LinearConstraint(of_satellite, 1, 1), LinearConstraint(sparse.csr_array(fills[:, options]), 1)],
         integrality=np.ones(len(options)),
         bounds=Bounds(0, 1),
-        options={"node_limit": _MOST_NODES},
+        options={"node_limit": _MOST_NODES, "mip_rel_gap": _TOLERANCE},
     )
     return None if result.x is None else options[result.x > 0.5]
 
@@ -87,10 +90,8 @@ def _worth_trying(table: Table, satellite: int, fills: Mask) -> Indices:
     """The options for which no cheaper one of the same satellite fills all the same windows."""
     options = table.options_of(satellite)
     options = options[np.argsort(np.abs(table.burn_m_s[options]), kind="stable")]
-    patterns = {
-        pattern.tobytes(): k for k, pattern in reversed(list(enumerate(np.packbits(fills[:, options].T, axis=1))))
-    }
-    options = options[sorted(patterns.values())]
+    _, first_of_its_kind = np.unique(np.packbits(fills[:, options], axis=0), axis=1, return_index=True)
+    options = options[np.sort(first_of_its_kind)]
     filled = fills[:, options].astype(np.float32)
     lacks = (1 - filled.T) @ filled  # how many of the column's windows the row's option leaves empty
     return options[~np.triu(lacks == 0, k=1).any(axis=0)]

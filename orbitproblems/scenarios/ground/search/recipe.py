@@ -15,6 +15,7 @@ from orbitproblems.search import Search
 
 _MOST_PASSES = 3_000_000  # in the table, counting near misses. A large mission gets fewer options, to keep within this.
 _POLISHING_SWEEPS = 100
+_EARLY_ROWS = 10  # are scored before the sweeps, so that an interrupted search has a front to show
 _SWEEPS_PER_SOLVE = 5  # A set cover is the dearer, so fewer are solved.
 
 
@@ -27,7 +28,7 @@ def search(
     options: int,
     sweeps: int,
 ) -> None:
-    """One option of every satellite costs an evaluation, as does one sweep."""
+    """One option of every satellite costs an evaluation, as does a sweep or a set cover."""
     no_burn = np.zeros((1, len(bounds[0])))
     run.score(no_burn)
     figures = [name for name in objectives if name != "delta_v"]
@@ -42,8 +43,10 @@ def search(
     joint = Front(table, figures)
     for figure in figures:
         run.announce(f"combining for {figure}")
-        front = _first_front(table, figure, solves=sweeps // _SWEEPS_PER_SOLVE)
+        front = _first_front(run, table, figure, solves=sweeps // _SWEEPS_PER_SOLVE)
         climb(front, run.rng)
+        if run.remaining > 10 * _EARLY_ROWS:
+            run.score(front.rows(("delta_v", figure), _EARLY_ROWS))
         _sweep(run, front, sweeps // len(figures))
         joint.consider(front.plans)
     if len(figures) > 1:
@@ -78,13 +81,14 @@ def _tabulated(lookout: Lookout, burns: Sequence[Array], announce: Callable[[str
     return Table(burns, passes, lookout.nothing_seen)
 
 
-def _first_front(table: Table, figure: str, solves: int) -> Front:
+def _first_front(run: Search, table: Table, figure: str, solves: int) -> Front:
     front = Front(table, [figure])
     if figure in ("coverage", "mean_response"):
         front.consider(summed_gains(table, figure))
     else:
         for plan in shorter_gaps(table, only_first=figure == "first_response", solves=solves):
             front.consider(plan[None])
+            run.charge(1)
     return front
 
 
