@@ -18,10 +18,9 @@ from orbitproblems.formats.conversions import in_eme2000, in_km_and_s, is_about_
 from orbitproblems.formats.files import write_atomically
 from orbitproblems.formats.oem import oem_text
 from orbitproblems.formats.trajectory_csv import csv_text
-from orbitproblems.trajectory import Trajectory, smooth_trajectory
+from orbitproblems.trajectory import Trajectory, detailed_trajectory
 
 FRAMES = ("EME2000", "GCRF", "ICRF", "model")
-_MANY_ARCS = 50
 
 
 def export(
@@ -70,13 +69,9 @@ def export(
 
 def _sampled(problem: Any, x: Array) -> Trajectory:
     try:
-        sketch = problem.trajectory(x, 2)
+        return detailed_trajectory(problem.trajectory, x)
     except (NotImplementedError, AttributeError):
         raise ValueError(f"{type(problem).__name__} has no trajectory to export. See front.csv.") from None
-    if sum(len(flight.arcs) for flight in sketch.flights) <= _MANY_ARCS:
-        return smooth_trajectory(problem.trajectory, x)
-    # A spiral or a constellation would fill gigabytes. These steps still interpolate to within metres.
-    return smooth_trajectory(problem.trajectory, x, samples=17, most_step_rad=0.15)
 
 
 def _in_ephemeris(problem: Any, x: Array, start: datetime | None) -> tuple[Trajectory, list[str]]:

@@ -56,7 +56,7 @@ def fire_watch(objective: str) -> GroundCoverage:
 def report_fires(report: Report, solutions: dict[str, Solution]) -> None:
     report.text(
         "Three fires, six imagers",
-        "Each satellite burns once along its track, three hours after the alarm. That shifts its passes, by more each day.",
+        "Each satellite burns once along its track, three hours after the alarm, which shifts its passes.",
     )
     for objective, heading in FIRE_OBJECTIVES.items():
         report.figure(f"fires_{objective}", solutions[f"fires-{objective}"].plot(), heading)
@@ -64,6 +64,7 @@ def report_fires(report: Report, solutions: dict[str, Solution]) -> None:
     figures = solutions["fires-coverage"].problem.figures(design.x)
     report.figure("fire_passes", figures["passes"], f"The most time in view for {FIRE_BUDGET_M_S} m/s")
     report.figure("fire_tracks", figures["ground_tracks"], "Its ground tracks")
+    report.explorer("fires-coverage", "Every design for time in view")
     report.table("fire_fronts", stacked({name: solutions[f"fires-{name}"] for name in FIRE_OBJECTIVES}, "objective"))
 
 

@@ -38,8 +38,8 @@ class Constellation:
     @property
     def perigee_rate_rad_s(self) -> Array:
         """How fast each satellite goes round where it is fastest."""
-        perigee_km = self.orbits.perigee_km
-        return np.sqrt(wgs72.mu * (1 + self.orbits.eccentricity) / perigee_km**3)
+        rate: Array = np.sqrt(wgs72.mu * (1 + self.orbits.eccentricity) / self.orbits.perigee_km**3)
+        return rate
 
     def _require_in_orbit(self, satellite: Sgp4, label: str) -> None:
         decay_s = satellite.decay_s(self._mission.duration_s + MARGIN_S)

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from orbitproblems.arrays import Array, Indices
+from orbitproblems.arrays import Array, Indices, Mask
 from orbitproblems.dynamics.intervals import ragged
 
 Margin = Callable[[Indices, Array], Array]  # of windows and times
@@ -59,33 +59,53 @@ def _joined(*parts: _Samples) -> _Samples:
     return _Samples(*(np.concatenate(column) for column in zip(*parts, strict=True)))
 
 
-def _hidden_crossings(margin: Margin, samples: _Samples, inner: Indices, step: Array) -> tuple[Indices, _Samples]:
-    """Samples beside which the margin crosses zero and comes back unseen, and a point across zero for each.
+class _Peaks(NamedTuple):
+    """Three evenly spaced values of a margin each, the middle one highest. A dip is turned over, to be a peak too."""
 
-    The step is halved about each peak below zero and each dip above it. Dips are turned over, to be peaks too.
-    """
-    sign = np.where(samples.value[inner] > 0, -1.0, 1.0)
-    before, peak, after = (sign * samples.value[inner + offset] for offset in (-1, 0, 1))
-    is_open = (peak > before) & (peak >= after)
-    near, time, step = inner, samples.time[inner], step[samples.window[inner]]
-    found_near, found = [near[:0]], [samples.take(near[:0])]
-    while True:
-        # A concave margin can rise above its best sample by no more than it falls to the lower neighbour.
-        # Twice that allows for one that is not quite concave.
-        is_open &= (peak + 2 * (peak - np.minimum(before, after)) > 0) & (step > _SHORTEST_S)
-        if not is_open.any():
-            return np.concatenate(found_near), _joined(*found)
-        near, sign, time, step, before, peak, after = (
-            v[is_open] for v in (near, sign, time, step, before, peak, after)
-        )
-        step, window = step / 2, samples.window[near]
-        early, late = sign * margin(np.tile(window, 2), np.concatenate([time - step, time + step])).reshape(2, -1)
-        five = np.array([before, early, peak, late, after])
+    sample: Indices  # the one that it was first seen at
+    window: Indices
+    sign: Array  # -1 for a dip
+    time: Array
+    step: Array
+    before: Array
+    top: Array
+    after: Array
+
+    def take(self, which: Mask) -> "_Peaks":
+        return _Peaks._make(column[which] for column in self)
+
+    @property
+    def may_cross(self) -> Mask:
+        """A concave margin rises above its best sample by no more than it falls to the lower neighbour.
+
+        Twice that allows for one that is not quite concave.
+        """
+        fall = self.top - np.minimum(self.before, self.after)
+        return (self.top <= 0) & (self.top + 2 * fall > 0) & (self.step > _SHORTEST_S)
+
+    def narrowed(self, margin: Margin) -> "_Peaks":
+        """With half the step."""
+        step = self.step / 2
+        halfway = margin(np.tile(self.window, 2), np.concatenate([self.time - step, self.time + step]))
+        early, late = self.sign * halfway.reshape(2, -1)
+        five = np.array([self.before, early, self.top, late, self.after])
         best = 1 + five[1:4].argmax(axis=0)
-        before, peak, after = (five[best + offset, np.arange(len(near))] for offset in (-1, 0, 1))
-        time, is_open = time + (best - 2) * step, peak <= 0
-        found_near.append(near[~is_open])
-        found.append(_Samples(window, time, sign * peak).take(np.flatnonzero(~is_open)))
+        before, top, after = (five[best + offset, np.arange(len(step))] for offset in (-1, 0, 1))
+        return self._replace(time=self.time + (best - 2) * step, step=step, before=before, top=top, after=after)
+
+
+def _hidden_crossings(margin: Margin, samples: _Samples, inner: Indices, step: Array) -> tuple[Indices, _Samples]:
+    """Samples beside which the margin crosses zero and comes back unseen, and a point across zero for each."""
+    window, time, value = samples.take(inner)
+    sign = np.where(value > 0, -1.0, 1.0)
+    before, top, after = sign * samples.value[inner - 1], sign * value, sign * samples.value[inner + 1]
+    peaks = _Peaks(inner, window, sign, time, step[window], before, top, after).take((top > before) & (top >= after))
+    crossed = [peaks.take(peaks.top > 0)]
+    while peaks.may_cross.any():
+        peaks = peaks.take(peaks.may_cross).narrowed(margin)
+        crossed.append(peaks.take(peaks.top > 0))
+    found = _Peaks._make(np.concatenate(column) for column in zip(*crossed, strict=True))
+    return found.sample, _Samples(found.window, found.time, found.sign * found.top)
 
 
 def _roots(margin: Margin, left: _Samples, right: _Samples) -> Array:

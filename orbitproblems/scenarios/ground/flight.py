@@ -1,13 +1,19 @@
 """One manoeuvred satellite as a `Trajectory`, straight from SGP4."""
 
+import copy
+from functools import lru_cache
+
 import numpy as np
 
 from orbitproblems.arrays import Array
 from orbitproblems.scenarios.ground.constellation import Constellation
 from orbitproblems.scenarios.ground.ephemeris import quarter_turned
+from orbitproblems.scenarios.ground.lookout import lookout_for
 from orbitproblems.scenarios.ground.manoeuvre import AFTER, BEFORE, TRANSFER, Offsets
+from orbitproblems.scenarios.ground.mission import Mission
 from orbitproblems.trajectory import Arc, Trajectory
 
+_MOST_REMEMBERED_SAMPLES = 2000
 _NUDGE_S = 0.5  # for the central difference that gives the velocity
 
 
@@ -72,3 +78,15 @@ class Flight:
             return [free_s, free_s + last - first]
         period_s = 2 * np.pi / float(self._manoeuvre.anomaly_rate[AFTER, 0])
         return [free_s + period_s - (free_s - last) % period_s]
+
+
+def trajectory_of(mission: Mission, satellite: int, delta_v_m_s: float, samples: int, returns: bool) -> Trajectory:
+    """Most satellites keep their burn from one design of a front to the next, so small trajectories are remembered."""
+    fly = _flown if samples <= _MOST_REMEMBERED_SAMPLES else _flown.__wrapped__
+    return copy.deepcopy(fly(mission, satellite, delta_v_m_s, samples, returns))
+
+
+@lru_cache(maxsize=256)
+def _flown(mission: Mission, satellite: int, delta_v_m_s: float, samples: int, returns: bool) -> Trajectory:
+    flight = Flight(lookout_for(mission).constellation, satellite, delta_v_m_s)
+    return flight.trajectory(mission.duration_s, samples, returns)

@@ -5,7 +5,7 @@ burns in one narrow bin can see a target only in the same few windows of that cl
 """
 
 from functools import cached_property, lru_cache
-from itertools import pairwise
+from itertools import pairwise, product
 
 import numpy as np
 from scipy.ndimage import maximum_filter1d
@@ -15,14 +15,17 @@ from orbitproblems.scenarios.ground.constellation import Constellation
 from orbitproblems.scenarios.ground.crossings import positive_stretches
 from orbitproblems.scenarios.ground.ephemeris import length
 from orbitproblems.scenarios.ground.gaps import Gaps
+from orbitproblems.scenarios.ground.manoeuvre import Manoeuvres
 from orbitproblems.scenarios.ground.mission import Mission
 from orbitproblems.scenarios.ground.sight import EARTH_SPIN_RAD_S, Sight
 from orbitproblems.scenarios.ground.spans import Spans
 
 _BINS_EACH_WAY = 8
+_LEAST, _MIDDLE, _GREATEST = range(3)  # of the burns in a bin
 _STEP_RAD, _LONGEST_STEP_S = 0.07, 600.0  # between samples: about a minute in low orbit
 _SAFETY = 1.1  # on the slack of a window, which is measured at samples only
 _SHORTEST_PASS_S = 1.0
+_SAMPLES_AT_ENDS = 4  # that a window takes beyond one a step, about
 _BATCH_SAMPLES = 30_000  # so that a batch's arrays stay in the processor's cache
 
 
@@ -43,7 +46,8 @@ class Lookout:
         """The passes that count, owned by flights, a flight being one of these satellites with its ΔV."""
         bins = np.rint(delta_v_m_s / self._bin_m_s).astype(int)
         windows = [self._windows(*key) for key in zip(satellite.tolist(), bins.tolist(), strict=True)]
-        samples = np.array([w.total_length for w in windows]) / self._step_s[satellite] + [4 * len(w) for w in windows]
+        steps = np.array([own.total_length for own in windows]) / self._step_s[satellite]
+        samples = steps + [_SAMPLES_AT_ENDS * len(own) for own in windows]
         batch = np.cumsum(samples) // _BATCH_SAMPLES
         borders = [0, *(np.flatnonzero(np.diff(batch)) + 1), len(satellite)]
         return Spans.joined(
@@ -60,16 +64,18 @@ class Lookout:
 
     @cached_property
     def out_of_sight(self) -> list[int]:
-        """The targets that no burn within the bounds can bring into view, which have no window in daylight."""
+        """The targets that no burn within the bounds can bring into view, since they have no window in daylight."""
         unseen = set(range(len(self.mission.targets)))
-        for bin_number in sorted(range(-_BINS_EACH_WAY, _BINS_EACH_WAY + 1), key=abs):
-            for satellite in range(len(self.mission.satellites)):
-                windows, burns = self._windows(satellite, bin_number), self._burns_of(satellite, bin_number)
-                earliest, latest = (self._in_time(windows, satellite, burn) for burn in (burns[0], burns[-1]))
-                span = Spans(windows.owner, windows.target, earliest.start, np.maximum(earliest.end, latest.end))
-                unseen -= set(self._in_daylight(span).target.tolist())
-                if not unseen:
-                    return []
+        bins = sorted(range(-_BINS_EACH_WAY, _BINS_EACH_WAY + 1), key=abs)
+        for bin_number, satellite in product(bins, range(len(self.mission.satellites))):
+            if not unseen:
+                break
+            windows = self._windows(satellite, bin_number)
+            manoeuvres = self._manoeuvres_of(satellite, bin_number)
+            # The least burn reaches a window first, and the greatest leaves it last.
+            start = manoeuvres.time_s(np.full(len(windows), _LEAST), windows.start)
+            end = manoeuvres.time_s(np.full(len(windows), _GREATEST), windows.end)
+            unseen -= set(self._in_daylight(Spans(windows.owner, windows.target, start, end)).target.tolist())
         return sorted(unseen)
 
     def _search(self, satellite: Indices, delta_v_m_s: Array, on_clock: list[Spans], first_flight: int) -> Spans:
@@ -94,51 +100,46 @@ class Lookout:
         start, end = (np.clip(time_s, 0, self.mission.duration_s) for time_s in (spans.start, spans.end))
         return Spans(spans.owner, spans.target, start, end)[start < end].within(self.daylight)[0]
 
-    def _in_time(self, windows: Spans, satellite: int, delta_v_m_s: float) -> Spans:
-        flight = self.constellation.manoeuvres(np.array([satellite]), np.array([delta_v_m_s]))
-        start, end = flight.time_s(windows.owner, windows.start), flight.time_s(windows.owner, windows.end)
-        return Spans(windows.owner, windows.target, start, end)
-
-    def _burns_of(self, satellite: int, bin_number: int) -> Array:
-        """A bin's least, middle and greatest."""
+    def _manoeuvres_of(self, satellite: int, bin_number: int) -> Manoeuvres:
+        """Three flights, with a bin's least, middle and greatest burns."""
         burns = (bin_number + np.array([-0.5, 0, 0.5])) * self._bin_m_s
-        return burns.clip(self.constellation.least_m_s[satellite], self.constellation.most_m_s[satellite])
+        flyable = burns.clip(self.constellation.least_m_s[satellite], self.constellation.most_m_s[satellite])
+        return self.constellation.manoeuvres(np.full(3, satellite), flyable)
 
     def _windows(self, satellite: int, bin_number: int) -> Spans:
-        if (satellite, bin_number) not in self._windows_of:
-            self._windows_of[satellite, bin_number] = self._find_windows(
-                satellite, self._burns_of(satellite, bin_number)
-            )
-        return self._windows_of[satellite, bin_number]
-
-    def _find_windows(self, satellite: int, burns: Array) -> Spans:
-        """On SGP4's clock, when the middle burn comes near enough to a target for any of them to see it."""
-        step_s, manoeuvres = self._step_s[satellite], self.constellation.manoeuvres(np.full(3, satellite), burns)
-        last_s = manoeuvres.offsets(np.arange(3), np.full(3, self.mission.duration_s)).clock_s.max()
-        clock_s = np.arange(0, last_s + step_s, step_s)
-        flights = [np.full(len(clock_s), flight) for flight in range(3)]
-        times_s = np.array([manoeuvres.time_s(flight, clock_s) for flight in flights])
-        offsets = [manoeuvres.offsets(flight, time_s) for flight, time_s in zip(flights, times_s, strict=True)]
-        unburned = self.constellation.ephemeris.at(np.full(len(clock_s), satellite), clock_s)
-        position = offsets[1].applied(*unburned, self.sight.spin_rad(times_s[1]))
-        direction = position / length(position)
-
-        # A pass may come between two samples, and for a burn at either edge of the bin.
-        stride_rad = length(np.diff(direction, axis=1, append=direction[:, -2:-1]))
-        turn_rad = np.array([o.turn_rad for o in offsets])
-        longitude_rad = np.array([o.node_rad for o in offsets]) - self.sight.spin_rad(times_s)
-        spread_rad = (np.abs(turn_rad - turn_rad[1]) + np.abs(longitude_rad - longitude_rad[1])).max(axis=0)
-        radius_km = length(unburned[0]) * np.max([o.scale for o in offsets], axis=0)
-        slack_rad = _SAFETY * maximum_filter1d(stride_rad / 2 + spread_rad, 3)
-        least_cosine = np.cos(np.minimum(self.sight.reach_rad(maximum_filter1d(radius_km, 3)) + slack_rad, np.pi))
-
+        """On SGP4's clock, when some burn of this bin may bring a target into view."""
+        if (satellite, bin_number) in self._windows_of:
+            return self._windows_of[satellite, bin_number]
+        direction, reach_rad = self._track(satellite, self._manoeuvres_of(satellite, bin_number))
+        least_cosine, step_s = np.cos(np.minimum(reach_rad, np.pi)), self._step_s[satellite]
         parts = []
         for target, place in enumerate((self.sight.places / length(self.sight.places)).T):
             is_near = place @ direction >= least_cosine
             first, after_last = np.flatnonzero(np.diff(is_near, prepend=False, append=False)).reshape(-1, 2).T
             start, end = (first - 0.5) * step_s, (after_last - 0.5) * step_s
             parts.append(Spans(np.zeros_like(first), np.full_like(first, target), start, end))
-        return Spans.joined(parts)
+        return self._windows_of.setdefault((satellite, bin_number), Spans.joined(parts))
+
+    def _track(self, satellite: int, manoeuvres: Manoeuvres) -> tuple[Array, Array]:
+        """At each step of SGP4's clock: the direction of a bin's middle flight, and how far from it any may see."""
+        step_s = self._step_s[satellite]
+        last_s = manoeuvres.offsets(np.arange(3), np.full(3, self.mission.duration_s)).clock_s.max()
+        clock_s = np.arange(0, last_s + step_s, step_s)
+        flights = [np.full(len(clock_s), flight) for flight in (_LEAST, _MIDDLE, _GREATEST)]
+        times_s = np.array([manoeuvres.time_s(flight, clock_s) for flight in flights])
+        offsets = [manoeuvres.offsets(flight, time_s) for flight, time_s in zip(flights, times_s, strict=True)]
+        unburned, ahead = self.constellation.ephemeris.at(np.full(len(clock_s), satellite), clock_s)
+        position = offsets[_MIDDLE].applied(unburned, ahead, self.sight.spin_rad(times_s[_MIDDLE]))
+        direction = position / length(position)
+
+        # A pass may come between two steps, and for a burn at either edge of the bin.
+        stride_rad = length(np.diff(direction, axis=1, append=direction[:, -2:-1]))
+        turn_rad = np.array([own.turn_rad for own in offsets])
+        longitude_rad = np.array([own.node_rad for own in offsets]) - self.sight.spin_rad(times_s)
+        spread_rad = np.abs(turn_rad - turn_rad[_MIDDLE]) + np.abs(longitude_rad - longitude_rad[_MIDDLE])
+        slack_rad = _SAFETY * maximum_filter1d(stride_rad / 2 + spread_rad.max(axis=0), 3)
+        radius_km = length(unburned) * np.max([own.scale for own in offsets], axis=0)
+        return direction, self.sight.reach_rad(maximum_filter1d(radius_km, 3)) + slack_rad
 
 
 @lru_cache(maxsize=4)

@@ -98,7 +98,8 @@ class MeanOrbits(NamedTuple):
         return 1000 * np.where(self.is_circular, between_circles, at_perigee)
 
     def _perigee_speed(self, axis_km: Array) -> Array:
-        return np.sqrt(wgs72.mu * (2 / self.perigee_km - 1 / axis_km))
+        speed: Array = np.sqrt(wgs72.mu * (2 / self.perigee_km - 1 / axis_km))
+        return speed
 
 
 @dataclass(frozen=True, eq=False)

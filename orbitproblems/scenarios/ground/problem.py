@@ -15,7 +15,7 @@ from orbitproblems.fleet import Fleet
 from orbitproblems.formats import epochs
 from orbitproblems.problem import UNFLYABLE, OrbitProblem
 from orbitproblems.scenarios.ground import notes
-from orbitproblems.scenarios.ground.flight import Flight
+from orbitproblems.scenarios.ground.flight import trajectory_of
 from orbitproblems.scenarios.ground.gaps import FIGURES, Outcomes
 from orbitproblems.scenarios.ground.lookout import Lookout, lookout_for
 from orbitproblems.scenarios.ground.mission import (
@@ -120,7 +120,7 @@ class GroundCoverage(OrbitProblem):
         most_m_s, constellation = self.max_delta_v_m_s / self._trips, self._lookout.constellation
         lower, upper = np.maximum(constellation.least_m_s, -most_m_s), np.minimum(constellation.most_m_s, most_m_s)
         super().__init__(
-            bounds={f"burn_{name}_m_s": bounds for name, *bounds in zip(names, lower, upper, strict=True)},
+            bounds={f"burn_{name}_m_s": (least, most) for name, least, most in zip(names, lower, upper, strict=True)},
             objectives=objectives,
         )
         alarms = [*fleet.notes, *notes.alarms(self._lookout)]
@@ -181,7 +181,7 @@ class GroundCoverage(OrbitProblem):
         guesses: Array = np.where(rng.random(burns.shape) < np.linspace(0, 1, count)[:, None], burns, 0.0)
         return guesses
 
-    def search(self, run: Search, options: int = 801, sweeps: int = 1000) -> None:  # type: ignore[override]
+    def search(self, run: Search, options: int = 801, sweeps: int = 1000) -> None:
         """Tabulate up to `options` burns of each satellite, combine them, and improve the front in `sweeps`."""
         recipe.search(run, self._lookout, self.objectives, (self.xl, self.xu), self.front_size, options, sweeps)
 
@@ -217,11 +217,10 @@ class GroundCoverage(OrbitProblem):
         row, samples = self._flyable_row(x), checks.integer("samples", samples, at_least=2)
         passes, mission, flights = self._passes(row), self._mission, []
         for k, name in enumerate(mission.satellite_labels):
-            flight = Flight(self._lookout.constellation, k, row[k])
             own = passes[passes.owner == k]
             times = sorted(zip(own.start.tolist(), own.end.tolist(), own.target.tolist(), strict=True))
             views = [Pass(mission.target_labels[target], start, end) for start, end, target in times]
-            path = flight.trajectory(mission.duration_s, samples, self.return_to_orbit)
+            path = trajectory_of(mission, k, float(row[k]), samples, self.return_to_orbit)
             flights.append(replace(path, name=name, passes=views))
         return replace(flights[0], companions=tuple(flights[1:]))
 

@@ -40,7 +40,8 @@ class Sight:
         if self._sensor.max_off_nadir_deg is None:
             return margin
         downwards_km = dot(line, position) / length(position)
-        return np.minimum(margin, downwards_km - range_km * np.cos(np.radians(self._sensor.max_off_nadir_deg)))
+        in_cone_km: Array = downwards_km - range_km * np.cos(np.radians(self._sensor.max_off_nadir_deg))
+        return np.minimum(margin, in_cone_km)
 
     def reach_rad(self, radius_km: Array) -> Array:
         """The most that a target in view can be from the point under a satellite, as seen from the Earth's centre.

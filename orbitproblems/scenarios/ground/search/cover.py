@@ -94,4 +94,5 @@ def _worth_trying(table: Table, satellite: int, fills: Mask) -> Indices:
     options = options[np.sort(first_of_its_kind)]
     filled = fills[:, options].astype(np.float32)
     lacks = (1 - filled.T) @ filled  # how many of the column's windows the row's option leaves empty
-    return options[~np.triu(lacks == 0, k=1).any(axis=0)]
+    is_needless = np.triu(lacks == 0, k=1).any(axis=0)
+    return options[np.flatnonzero(~is_needless)]

@@ -39,7 +39,7 @@ class Front:
 def unbeaten(costs: Array) -> Indices:
     """The rows that no other dominates, in order of their first cost. Of rows that tie, the first is kept."""
     if costs.shape[1] == 1:
-        return costs.argmin(axis=0)
+        return np.array([costs.argmin()])
     best = np.flatnonzero(moocore.is_nondominated(costs))
     return best[np.argsort(costs[best, 0], kind="stable")]
 
