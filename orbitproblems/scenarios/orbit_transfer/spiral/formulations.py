@@ -108,10 +108,10 @@ class _Spirals(Formulation):
 
     def _summary(self, flight: Flight | None) -> dict[str, float]:
         """A row with no flight has 1e9 for every figure."""
-        mission, route = self.mission, self._transfer.route
+        mission = self.mission
         if flight is None:
             return dict.fromkeys([*_FIGURES, *free_angle_columns(mission, [0] * 4, [0] * 4)], UNFLYABLE)
-        start, end = flight.start, flight.end
+        route, start, end = flight.route, flight.start, flight.end
         return {
             "propellant_kg": (1 - end.mass) * mission.mass_kg,
             "delta_v_m_s": -math.log(end.mass) * mission.exhaust_speed * mission.speed_km_s * 1000,
@@ -133,7 +133,8 @@ class _Spirals(Formulation):
         from orbitproblems.plots.elements import elements
         from orbitproblems.scenarios.orbit_transfer.spiral.figures import PER_TURN, engine, path
 
-        route, track = self._transfer.route, self._flight(x).track(PER_TURN)
+        flight = self._flight(x)
+        route, track = flight.route, flight.track(PER_TURN)
         over_time = elements(self.trajectory(x, _FIGURE_SAMPLES))
         return {"trajectory": path(route, track), "elements": over_time, "engine": engine(route, track)}
 

@@ -8,7 +8,7 @@ from orbitproblems.arrays import Array
 from orbitproblems.scenarios.orbit_transfer.notes import needs_j2_shift
 from orbitproblems.scenarios.orbit_transfer.spiral.model.equinoctial import drift_rates
 from orbitproblems.scenarios.orbit_transfer.spiral.planning.plans import durations
-from orbitproblems.scenarios.orbit_transfer.spiral.refusals import SPIRAL_REVOLUTIONS
+from orbitproblems.scenarios.orbit_transfer.spiral.refusals import SPIRAL_REVOLUTIONS, likely_reason
 from orbitproblems.scenarios.orbit_transfer.spiral.transfer import Flown, Transfer
 
 _NOTABLE = 0.01  # a difference between plan and flight, as a share
@@ -44,9 +44,7 @@ def on_flights(transfer: Transfer, kept: Sequence[Flown], lost: Array) -> list[s
 
 
 def none_landed(transfer: Transfer, plans: Array) -> str:
-    advice = "Ease max_days, dry_mass_kg or min_altitude_km, which a flight needs a little more of than its plan."
-    if transfer.sketches.revolutions[0] < SPIRAL_REVOLUTIONS:
-        advice = 'It lasts too few revolutions to follow an averaged plan. Use formulation="burns".'
+    advice = likely_reason(transfer) or "Ease max_days, dry_mass_kg or min_altitude_km: flights need more than plans."
     return f"No spiral could be landed on the final orbit within the limits, from {_listed(transfer, plans)}. {advice}"
 
 

@@ -6,14 +6,16 @@ import numpy as np
 
 from orbitproblems.scenarios.orbit_transfer.mission import Mission
 from orbitproblems.scenarios.orbit_transfer.spiral.model.ends import Route
+from orbitproblems.scenarios.orbit_transfer.spiral.planning.node_drift import arrival_node
 from orbitproblems.scenarios.orbit_transfer.spiral.planning.plans import durations
 from orbitproblems.scenarios.orbit_transfer.spiral.transfer import Transfer, transfer_for
 
 SPIRAL_REVOLUTIONS = 10  # From about this many, a flight follows its averaged plan to 1.5%.
-MOST_REVOLUTIONS = 30_000
+_LEAST_REVOLUTIONS, MOST_REVOLUTIONS = 1, 30_000
 _STEEPEST_DEG = 175.0  # The elements are singular at 180°.
 _HARD_TURN_DEG = 100.0
 _LEAST_DELTA_V = 1e-9
+_NO_START = "Shooting converged from no start. Free an angle, lower min_altitude_km, or split the transfer in two."
 _SUSPICIOUS = 0.75  # A limit under this share of the first guess is worth checking before any solve.
 
 
@@ -36,7 +38,12 @@ def refuse_at_once(mission: Mission) -> None:
     delta_v, revolutions = transfer.sketches.delta_v[0], transfer.sketches.revolutions[0]
     if not delta_v > _LEAST_DELTA_V:
         raise ValueError(
-            "The initial orbit already is the final one, or drifts onto it, so there is no spiral to plan."
+            "initial and final are the same orbit, or J2 alone turns one into the other, so there is no spiral to plan."
+        )
+    if revolutions < _LEAST_REVOLUTIONS:
+        raise ValueError(
+            f"This engine does its work in about {revolutions:.2g} revolutions, too few for a spiral. Use "
+            f'formulation="burns"{", and leave out eclipses" * mission.eclipses}.'
         )
     guessed_time = durations(transfer.sketches.plans)[0]
     if revolutions * max(1, (mission.max_time or 0) / guessed_time / 2) > MOST_REVOLUTIONS:
@@ -53,7 +60,7 @@ def refuse_at_once(mission: Mission) -> None:
 def refuse_without_a_front(transfer: Transfer) -> None:
     mission = transfer.mission
     if len(transfer.quickest) == 0:
-        raise ValueError(f"No spiral to the final orbit was found. {_likely_reason(transfer)}")
+        raise ValueError(f"No spiral to the final orbit was found. {likely_reason(transfer) or _NO_START}")
     if len(transfer.front) == 0:
         least_days = mission.days(durations(transfer.quickest.plans)[0])
         raise ValueError(
@@ -69,27 +76,28 @@ def refuse_without_a_front(transfer: Transfer) -> None:
         )
 
 
-def _likely_reason(transfer: Transfer) -> str:
+def likely_reason(transfer: Transfer) -> str | None:
+    """Why this mission would be beyond the method, if there is a known cause."""
     mission, route, sketches = transfer.mission, transfer.route, transfer.sketches
     if sketches.revolutions[0] < SPIRAL_REVOLUTIONS:
         return (
             f"It would last only about {sketches.revolutions[0]:.2g} revolutions, too few to average over. Use "
             'formulation="burns".'
         )
-    if mission.j2 and route.end.node is not None and route.end.inclination > 0:
-        drift_deg = math.degrees(sketches.drifts.node[0]) * route.sky.upright
+    if sketches.node_cycle and len(free := transfer.quickest_to_any_node):
+        node = arrival_node(transfer.planner, free.plans[0])
+        node_deg = math.degrees(math.pi - node if route.is_turned_over else node) % 360
         return (
-            f"With j2 the final raan_deg is the node on arrival, and J2 turns the node by about {drift_deg:+.3g}° "
-            "on the way, which this engine can do little to change. Ask for a node nearer to that, or leave it free."
+            f"With j2 the final raan_deg is the node on arrival. The quickest spiral arrives at {node_deg:.1f}°. J2 "
+            f"takes {mission.days(sketches.node_cycle):,.0f} days to bring a node round again. Ask for one nearer to "
+            "that, or leave it free, and coast before or after until the planes meet."
         )
     if (turn_deg := _least_turn_deg(route)) > _HARD_TURN_DEG:
         return (
-            f"The plane must turn by {turn_deg:.0f}°. Beyond about 110° the best spirals run out towards escape, where "
-            "averaging fails. Solve it as two transfers by way of a high orbit, which also caps the distance."
+            f"The plane must turn by {turn_deg:.0f}°. Beyond about 110° the best spirals swing so far out that "
+            "averaging fails. Solve it as two transfers, by way of a high orbit with half the turn."
         )
-    return (
-        "Shooting converged from none of its starts. Free an angle, lower min_altitude_km or split the transfer in two."
-    )
+    return None
 
 
 def _least_turn_deg(route: Route) -> float:

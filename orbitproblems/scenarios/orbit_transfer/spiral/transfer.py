@@ -14,6 +14,7 @@ from orbitproblems.scenarios.orbit_transfer.spiral.model.equinoctial import TURN
 from orbitproblems.scenarios.orbit_transfer.spiral.planning.front import Front
 from orbitproblems.scenarios.orbit_transfer.spiral.planning.guesses import sketch
 from orbitproblems.scenarios.orbit_transfer.spiral.planning.ladder import slower
+from orbitproblems.scenarios.orbit_transfer.spiral.planning.node_drift import slid_to_node, with_node
 from orbitproblems.scenarios.orbit_transfer.spiral.planning.planner import Planner, Solved
 from orbitproblems.scenarios.orbit_transfer.spiral.planning.plans import Column, durations
 from orbitproblems.scenarios.orbit_transfer.spiral.planning.quickest import quickest
@@ -49,7 +50,14 @@ class Transfer:
     @cached_property
     def quickest(self) -> Solved:
         """One plan, or none."""
-        return quickest(self.planner, self.sketches, np.random.default_rng(_SEED))
+        if not self.sketches.node_cycle:
+            return quickest(self.planner, self.sketches, np.random.default_rng(_SEED))
+        free = self.quickest_to_any_node
+        return slid_to_node(self.planner, free.plans[0], self.sketches.drifts.node[0]) if len(free) else free
+
+    @cached_property
+    def quickest_to_any_node(self) -> Solved:
+        return quickest(with_node(self.planner, None), self.sketches, np.random.default_rng(_SEED))
 
     @cached_property
     def front(self) -> Front:

@@ -103,7 +103,7 @@ def fly_plans(shooting: Shooting, plans: Array) -> list[Flight | None]:
             tried = [approaches[row][-back:][0] for row in rows]
             for row, approach, finish in zip(rows, tried, land(route, tried, extra_turns), strict=True):
                 if finish is not None:
-                    flights[row] = Flight(route, (*approach.flown, *finish))
+                    flights[row] = Flight(route.as_flown(finish[-1].end.elements), (*approach.flown, *finish))
     return [flights.get(row) for row in range(len(plans))]
 
 

@@ -1,13 +1,13 @@
 """The two orbits that a spiral joins, in axes where the equinoctial elements are far from their singularity."""
 
-import dataclasses
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike
+from scipy.spatial.transform import Rotation
 
 from orbitproblems.arrays import Array
 from orbitproblems.formats import epochs
@@ -41,7 +41,7 @@ class End:
         """The same orbit in axes turned half a turn about x, where its nodes change places."""
         node = None if self.node is None else math.pi - self.node
         periapsis = None if self.periapsis is None else self.periapsis + math.pi
-        return dataclasses.replace(self, inclination=math.pi - self.inclination, node=node, periapsis=periapsis)
+        return replace(self, inclination=math.pi - self.inclination, node=node, periapsis=periapsis)
 
     def angles(self, node: ArrayLike, periapsis: ArrayLike) -> Angles:
         """The given angles where ours are free, and else our own."""
@@ -85,6 +85,8 @@ class Route:
     start: End
     end: End
     is_turned_over: bool  # as retrograde transfers are
+    node_to_spin_to: float | None = None
+    spin: float = 0.0  # about the pole, from our axes towards the user's
 
     @classmethod
     def of(cls, mission: Mission) -> "Route":
@@ -95,23 +97,40 @@ class Route:
         is_turned_over = start.inclination + end.inclination > math.pi
         if is_turned_over:
             start, end = start.turned_over(), end.turned_over()
-        if not (mission.eclipses or end.has_a_bearing):  # Then one free angle at departure changes nothing.
-            if start.node is None:
-                start = dataclasses.replace(start, node=math.pi if is_turned_over else 0.0)
-            elif start.inclination == 0 and start.periapsis is None:
-                start = dataclasses.replace(start, periapsis=0.0)
-        return cls(mission, start, end, is_turned_over)
+        route = cls(mission, start, end, is_turned_over)
+        return route if mission.eclipses else route._without_symmetry()
+
+    def _without_symmetry(self) -> "Route":
+        """Only the Sun tells one bearing about the pole from another, so without it one free angle can be fixed."""
+        start, end = self.start, self.end
+        if start.node is None and end.inclination > 0 and end.node is not None:
+            # Plan with the final node free, which is far easier under J2, and spin the flight round afterwards.
+            return replace(self.with_final_node(None), start=replace(start, node=0.0), node_to_spin_to=end.node)
+        if start.node is None and not end.has_a_bearing:
+            return replace(self, start=replace(start, node=math.pi if self.is_turned_over else 0.0))
+        if start.inclination == 0 and start.periapsis is None and not end.has_a_bearing:
+            return replace(self, start=replace(start, periapsis=0.0))
+        return self
+
+    def with_final_node(self, node: float | None) -> "Route":
+        return replace(self, end=replace(self.end, node=node))
+
+    def as_flown(self, last_elements: Array) -> "Route":
+        """With the spin that takes a flight which ended so to the final node."""
+        if self.node_to_spin_to is None:
+            return self
+        return replace(self, spin=self.node_to_spin_to - float(self.end.nearest_angles(last_elements).node))
 
     def cartesian(self, x: Elements, at: Direction, push: Push) -> tuple[Array, Array]:
         """The (..., 6) position and velocity, and `push`, in the user's axes."""
         state, turned = cartesian(x, at, push)
-        signs = np.array([1, -1, -1] if self.is_turned_over else [1, 1, 1])
-        return state * np.tile(signs, 2), turned * signs
+        to_users = Rotation.from_euler("zx", [self.spin, math.pi * self.is_turned_over]).as_matrix().round(15).T
+        return np.concatenate([state[..., :3] @ to_users, state[..., 3:] @ to_users], axis=-1), turned @ to_users
 
     def users_angles(self, end: End, elements: Array, longitude: float) -> list[float]:
         """The inclination, node, periapsis and true anomaly of a place on one of our ends, in the user's axes."""
         node, periapsis = (float(angle) for angle in end.nearest_angles(elements))
-        anomaly = longitude - node - periapsis
+        node, anomaly = node + self.spin, longitude - node - periapsis
         if self.is_turned_over:
             return [math.pi - end.inclination, math.pi - node, periapsis - math.pi, anomaly]
         return [end.inclination, node, periapsis, anomaly]

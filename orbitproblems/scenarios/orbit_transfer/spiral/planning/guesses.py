@@ -4,6 +4,7 @@ Round one revolution, a steering Mᵀλ moves the elements by Gλ, where G = ⟨
 at a delta-v of about √(Δxᵀ G⁻¹ Δx).
 """
 
+import dataclasses
 import itertools
 from dataclasses import dataclass
 
@@ -18,11 +19,13 @@ from orbitproblems.scenarios.orbit_transfer.spiral.planning.plans import (
     COSTATES,
     Column,
     departure_angles,
+    durations,
     no_plans,
 )
 
 STARTS = 12  # for each search among branches
 _NOISES = (0.0, 0.4, 0.1, 0.03, 0.2, 0.4)
+_FAR_DRIFT = 0.5  # radians
 _AROUND = Direction.at(TURN * (np.arange(24) + 0.5) / 24)
 _ALONG = np.array([0.125, 0.375, 0.625, 0.875])  # the straight line from the initial elements to the final ones
 _DEPARTURE_ANGLES, _ARRIVAL_ANGLES = TURN * np.arange(8) / 8, TURN * np.arange(4) / 4
@@ -37,23 +40,35 @@ class Sketches:
     revolutions: Array
     drifts: Angles  # how far J2 turns the orbit on the way
     fastest_drift: float  # in radians per unit of time
+    node_cycle: float = 0.0  # where these leave a fixed final node to J2, the time that it takes to come round
 
 
 @np.errstate(all="ignore")
 def sketch(route: Route) -> Sketches:
     """Its figures are NaN where the orbits are the same."""
+    sketches, end = _sketch(route), route.end
+    if not route.mission.j2:
+        return sketches
+    if end.node is None or end.inclination == 0 or not abs(sketches.drifts.node[0]) > _FAR_DRIFT:
+        return _sketch(route, Angles(*(drift[0] for drift in sketches.drifts)))
+    # J2 turns the node more quickly than thrust could, so the transfer is planned for the rest.
+    node_rate = sketches.drifts.node[0] / durations(sketches.plans)[0]
+    return dataclasses.replace(sketch(route.with_final_node(None)), node_cycle=TURN / abs(node_rate))
+
+
+def _sketch(route: Route, drifts: Angles | None = None) -> Sketches:
+    """Aiming upstream of each fixed angle by its drift. A free one may drift where it will."""
     plans, arrival = _angle_choices(route)
+    if drifts is not None:
+        arrival = Angles(
+            arrival.node - (route.end.node is not None) * drifts.node,
+            arrival.periapsis - (route.end.periapsis is not None) * drifts.periapsis,
+        )
     start = route.start.elements(departure_angles(route, plans))
     sketches = _sketched(route, plans, start, route.end.elements(arrival))
-    if route.mission.oblateness:  # Aim upstream of an angle that is fixed. A free one may drift where it will.
-        node = arrival.node - (route.end.node is not None) * sketches.drifts.node
-        periapsis = arrival.periapsis - (route.end.periapsis is not None) * sketches.drifts.periapsis
-        sketches = _sketched(route, plans, start, route.end.elements(Angles(node, periapsis)))
     order = np.argsort(sketches.delta_v.round(9), kind="stable")
-    drifts = Angles(*(drift[order] for drift in sketches.drifts))
-    return Sketches(
-        sketches.plans[order], sketches.delta_v[order], sketches.revolutions[order], drifts, sketches.fastest_drift
-    )
+    ordered = sketches.plans[order], sketches.delta_v[order], sketches.revolutions[order]
+    return Sketches(*ordered, Angles(*(drift[order] for drift in sketches.drifts)), sketches.fastest_drift)
 
 
 def scattered(plans: Array, rng: np.random.Generator) -> Array:

@@ -72,7 +72,7 @@ class Planner:
     @classmethod
     def of(cls, route: Route, sketches: Sketches) -> "Planner":
         """With steps enough for the eclipse seasons, and for J2 to turn the orbit only a little in each."""
-        longest_time = route.mission.max_time or 2 * durations(sketches.plans)[0]
+        longest_time = route.mission.max_time or 2 * (durations(sketches.plans)[0] + sketches.node_cycle)
         for_drift = sketches.fastest_drift * longest_time / _DRIFT_A_STEP
         steps = max(_STEPS_WITH_ECLIPSES if route.mission.eclipses else _STEPS, min(for_drift, _MOST_STEPS))
         return cls(route, Grid(16 * math.ceil(steps / 16)))
