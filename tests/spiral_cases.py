@@ -66,7 +66,7 @@ CASES = {
 }
 
 # GTO to GEO in about 12 revolutions, which burns and a spiral can both fly.
-BRISK = mission(2000, 7, 2000, orbit(24505.9, 0.725, 7.05, 0, 0), "GEO")
+BRISK = mission(2000, 7, 2000, orbit(24505.9, 0.725, 7.05, 0, 0), "GEO", max_days=12)
 
 
 def edelbaum(inclination_deg):

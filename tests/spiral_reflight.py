@@ -9,7 +9,7 @@ from scipy.interpolate import make_interp_spline
 
 from orbitproblems.constants import BODIES
 
-SAMPLES = 129
+SAMPLES = 200  # as `trajectory` gives by default
 _ARCS_AT_ONCE = 1500
 
 

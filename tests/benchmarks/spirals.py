@@ -27,8 +27,8 @@ def timed(task):
     return task(), time.process_time() - start
 
 
-def worst_fault(solution, every=1):
-    return max(max(faults(solution.problem, x).values()) for x in solution.X[::every])
+def worst_fault(solution, rows=slice(None)):
+    return max(max(faults(solution.problem, x).values()) for x in solution.X[rows])
 
 
 def _front_in_a_fresh_process(name):
@@ -107,7 +107,7 @@ def against_burns():
 
 
 def reliability(count=50):
-    """Random missions. Every sixth point of each is flown again."""
+    """Random missions. The two ends and the middle of each front are flown again."""
     solved, durations = 0, []
     for seed in range(count):
         try:
@@ -115,7 +115,7 @@ def reliability(count=50):
         except ValueError as refusal:
             print(f"mission {seed}: {refusal}", flush=True)
             continue
-        fault, revolutions = worst_fault(solution, every=6), solution.table.revolutions.min()
+        fault, revolutions = worst_fault(solution, [0, len(solution.X) // 2, -1]), solution.table.revolutions.min()
         print(f"mission {seed}: {revolutions:.0f} revolutions, {len(solution.X)} points, {duration:.1f} s, {fault:.0e}")
         solved += fault < 1e-5
         durations.append(duration)

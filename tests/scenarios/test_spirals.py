@@ -155,9 +155,11 @@ def test_a_point_that_cannot_be_landed_is_left_out_with_a_note(monkeypatch):
 
 
 def test_a_flight_that_differs_from_its_plan_is_noted():
-    solution = best_flight(B | {"thrust_n": 7})
-    assert abs(solution.table.total_time_h[0] / solution.F[0, 0] - 1) > 0.01
-    assert any("differs from F by over 1%" in note for note in solution.notes)
+    solution = solve(OrbitTransfer(**B | {"thrust_n": 7}), seed=1)
+    (note,) = (note for note in solution.notes if "differs from F by over 1%" in note)
+    differences = np.abs(solution.table[["propellant_kg", "total_time_h"]].to_numpy() / solution.F - 1).max(axis=1)
+    assert 0 < (differences > 0.01).sum() < len(differences)
+    assert [f"{hours / 24:.4g}" in note for hours in solution.F[:, 1]] == (differences > 0.01).tolist()
 
 
 @pytest.mark.parametrize(

@@ -47,7 +47,7 @@ def engine(route: Route, track: Track) -> Figure:
 @styled
 def path(route: Route, track: Track) -> Figure:
     """Some of the revolutions, from above the pole and from the side."""
-    turns, scale = _some_turns(track, _MOST_LOOPS), route.mission.length_km / 1000
+    turns, scale = _some_turns(track, _MOST_LOOPS, PER_TURN + 1), route.mission.length_km / 1000
     state, _ = route.cartesian(turns.x, Direction.at(turns.longitude), Push(0.0, 0.0, 0.0))
     gaps = np.full((len(state), 1, 3), np.nan)
     position = scale * np.hstack([state[..., :3], gaps])
@@ -69,10 +69,10 @@ def path(route: Route, track: Track) -> Figure:
     return figure
 
 
-def _some_turns(track: Track, most: int) -> Track:
+def _some_turns(track: Track, most: int, samples: int = PER_TURN) -> Track:
     """Whole revolutions from the first to the last, one in each row. A flight of less than one holds its end."""
     firsts = PER_TURN * _evenly(max(len(track.time) // PER_TURN, 1), most)
-    return track.take(np.minimum(firsts[:, None] + np.arange(PER_TURN), len(track.time) - 1))
+    return track.take(np.minimum(firsts[:, None] + np.arange(samples), len(track.time) - 1))
 
 
 def _evenly(count: int, most: int) -> Indices:

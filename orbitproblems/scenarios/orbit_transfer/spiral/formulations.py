@@ -17,7 +17,13 @@ from orbitproblems.scenarios.orbit_transfer.spiral import notes, refusals
 from orbitproblems.scenarios.orbit_transfer.spiral.flying.flight import Flight, follow_blindly
 from orbitproblems.scenarios.orbit_transfer.spiral.model.equinoctial import Elements
 from orbitproblems.scenarios.orbit_transfer.spiral.planning.ladder import RUNGS
-from orbitproblems.scenarios.orbit_transfer.spiral.planning.plans import COSTATES, Column, durations, normalised
+from orbitproblems.scenarios.orbit_transfer.spiral.planning.plans import (
+    COSTATES,
+    Column,
+    are_quickest,
+    durations,
+    normalised,
+)
 from orbitproblems.scenarios.orbit_transfer.spiral.planning.shooting import ALLOWED_MISS, HOLD_TIME, LEAST_TIME
 from orbitproblems.scenarios.orbit_transfer.spiral.rows import PlanColumns
 from orbitproblems.scenarios.orbit_transfer.spiral.transfer import Transfer, transfer_for
@@ -69,16 +75,20 @@ class _Spirals(Formulation):
     def search(self, run: Search) -> None:
         transfer = self._transfer
         run.announce("finding the quickest plan")
-        if len(transfer.quickest):
-            run.announce("tracing the front")
-        refusals.refuse_without_a_front(transfer)
+        refusals.refuse_without_a_plan(transfer)
+        if self.objectives == ("time",) and self.mission.dry_mass_kg is None:
+            quickest = self._columns.tidied(transfer.quickest.plans)
+            if transfer.fly(quickest)[0]:
+                run.score(self._rows(quickest))
+                return
+        run.announce("tracing the front")
         plans = self._traced_plans()
         run.announce("flying the plans")
         if len(self.objectives) == 1:  # Only the best row is kept, so it must be one that lands.
             best_first = plans if self.objectives == ("time",) else plans[::-1]
             plans = next((plan for plan in best_first[:, None] if transfer.fly(plan)[0]), plans)
-        transfer.fly(plans)
         run.score(self._rows(plans))
+        transfer.fly(plans)  # `finish` would, but with no progress bar.
 
     def _traced_plans(self) -> Array:
         front = self._transfer.front
@@ -97,6 +107,8 @@ class _Spirals(Formulation):
         results = np.array([[-one.flight.end.mass, one.flight.end.time] for one in kept])
         kept = [one for one, is_best in zip(kept, moocore.is_nondominated(results), strict=True) if is_best]
         self._notes = notes.on_flights(self._transfer, kept, lost)
+        if "fuel" in self.objectives:
+            self._notes += notes.on_the_front(self._transfer)
         return self._rows(np.array([one.plan for one in kept]))
 
     def notes(self, table: Mapping[str, Array]) -> list[str]:
@@ -181,7 +193,7 @@ class Spiral(_Spirals):
 
     def refine(self, X: Array) -> Array:
         """Each plan is already the best for its time, so all that is left is to cover the whole front."""
-        refusals.refuse_without_a_front(self._transfer)
+        refusals.refuse_without_a_plan(self._transfer)
         return X if self._own_plans(self._columns.plans(X))[0].all() else self._rows(self._traced_plans())
 
     def _own_plans(self, plans: Array) -> tuple[Mask, Array]:
@@ -195,12 +207,14 @@ class Spiral(_Spirals):
     def _plans(self, X: Array) -> Array:
         plans = self._columns.plans(X)
         if not (is_own := self._own_plans(plans)[0]).all():
-            refusals.refuse_without_a_front(self._transfer)
+            refusals.refuse_without_a_plan(self._transfer)
             plans[~is_own] = self._columns.tidied(self._transfer.front.plans(X[~is_own, 0]))
         return plans
 
     def _rows(self, plans: Array) -> Array:
-        return np.column_stack([self._transfer.front.slowness_of(plans), self._columns.values(plans)])
+        # The quickest plan alone needs no front.
+        slowness = np.zeros(len(plans)) if are_quickest(plans).all() else self._transfer.front.slowness_of(plans)
+        return np.column_stack([slowness, self._columns.values(plans)])
 
 
 class Costates(_Spirals):

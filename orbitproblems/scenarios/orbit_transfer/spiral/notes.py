@@ -40,7 +40,7 @@ def on_flights(transfer: Transfer, kept: Sequence[Flown], lost: Array) -> list[s
             f"The table differs from F by over {_NOTABLE:.0%} for {_listed(transfer, plans[is_notable])}: by up to "
             f"{propellant:.1%} in propellant and {time:.1%} in time."
         )
-    return notes + _on_the_front(transfer) + _on_leaving_out_j2(transfer, plans[planned[:, 0].argmin()])
+    return notes + _on_leaving_out_j2(transfer, plans[planned[:, 0].argmin()])
 
 
 def none_landed(transfer: Transfer, plans: Array) -> str:
@@ -48,7 +48,7 @@ def none_landed(transfer: Transfer, plans: Array) -> str:
     return f"No spiral could be landed on the final orbit within the limits, from {_listed(transfer, plans)}. {advice}"
 
 
-def _on_the_front(transfer: Transfer) -> list[str]:
+def on_the_front(transfer: Transfer) -> list[str]:
     points = transfer.front.points
     if len(points) == 0:
         return []

@@ -54,21 +54,23 @@ def refuse_at_once(mission: Mission) -> None:
     is_rushed = (mission.max_time or math.inf) < _SUSPICIOUS * guessed_time
     is_short_of_fuel = 1 - (mission.least_mass or 0) < _SUSPICIOUS**2 * mission.mass_flow * guessed_time
     if is_rushed or is_short_of_fuel:
-        refuse_without_a_front(transfer)
+        refuse_without_a_plan(transfer)
 
 
-def refuse_without_a_front(transfer: Transfer) -> None:
+def refuse_without_a_plan(transfer: Transfer) -> None:
     mission = transfer.mission
     if len(transfer.quickest) == 0:
         raise ValueError(f"No spiral to the final orbit was found. {likely_reason(transfer) or _NO_START}")
-    if len(transfer.front) == 0:
-        least_days = mission.days(durations(transfer.quickest.plans)[0])
+    least_days = mission.days(durations(transfer.quickest.plans)[0])
+    if least_days > (mission.max_days or math.inf):
         raise ValueError(
             f"The quickest spiral takes {least_days:.4g} days, so max_days must be above that, not "
             f"{mission.max_days:g}. Or raise thrust_n."
         )
+    if mission.least_mass is None:
+        return
     frugal = transfer.front.points[-1:]
-    if 1 - frugal.burnt[0] < (mission.least_mass or 0):
+    if 1 - frugal.burnt[0] < mission.least_mass:
         raise ValueError(
             f"Even in {mission.days(durations(frugal.plans)[0]):.4g} days the spiral needs "
             f"{frugal.burnt[0] * mission.mass_kg:.4g} kg of propellant, so dry_mass_kg must be under "

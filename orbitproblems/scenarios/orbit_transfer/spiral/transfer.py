@@ -16,7 +16,7 @@ from orbitproblems.scenarios.orbit_transfer.spiral.planning.guesses import sketc
 from orbitproblems.scenarios.orbit_transfer.spiral.planning.ladder import slower
 from orbitproblems.scenarios.orbit_transfer.spiral.planning.node_drift import slid_to_node, with_node
 from orbitproblems.scenarios.orbit_transfer.spiral.planning.planner import Planner, Solved
-from orbitproblems.scenarios.orbit_transfer.spiral.planning.plans import Column, durations
+from orbitproblems.scenarios.orbit_transfer.spiral.planning.plans import Column, are_quickest, durations
 from orbitproblems.scenarios.orbit_transfer.spiral.planning.quickest import quickest
 from orbitproblems.scenarios.orbit_transfer.spiral.planning.shooting import LEAST_TIME
 
@@ -120,7 +120,7 @@ class Transfer:
         )
         log_steps = np.log1p(-np.array([self._time_to_save(flight) for flight in flights]) / durations(plans))
 
-        solved, is_quickest = Solved(plans.copy(), np.full(len(plans), math.inf)), plans[:, Column.THRESHOLD] < 0
+        solved, is_quickest = Solved(plans.copy(), np.full(len(plans), math.inf)), are_quickest(plans)
         can_improve = is_quickest & (log_steps == 0)
         solved[can_improve] = self.planner.settle(plans[can_improve], LEAST_TIME, margins[can_improve])
         solved[~is_quickest] = self.planner.retimed(plans[~is_quickest], log_steps[~is_quickest], margins[~is_quickest])
