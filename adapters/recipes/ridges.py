@@ -5,6 +5,7 @@ into shells by their distance from x = 0, and each shell keeps climbers that sta
 """
 
 import math
+from functools import reduce
 
 import numpy as np
 
@@ -17,6 +18,7 @@ _SHELLS = 24
 _GUESS_SHARE = 0.17
 _MOST_CLIMBERS, _FEWEST_CLIMBERS = 24, 3  # in each shell
 _SPACING = 0.04  # between climbers, as a share of their shell's radius
+_BLOCK = 64  # Rows are compared with the front this many at a time, which stays in the processor's cache.
 
 
 def search(run: Run, rounds: int = 50) -> None:
@@ -72,9 +74,9 @@ def _select(run: Run, rows: Scores, count: int, slack: float) -> Scores:
 
 def _shortfall(F: Array, front: Array) -> Array:
     """By what share each row would have to improve in every objective to escape the front's shadow."""
-    shortfall = np.full(len(F), -np.inf)
-    for point, scale in zip(front, np.abs(front) + 1e-3 * np.ptp(front, axis=0) + 1e-12, strict=True):
-        shortfall = np.maximum(
-            shortfall, np.min([(f - p) / s for f, p, s in zip(F.T, point, scale, strict=True)], axis=0)
-        )
-    return shortfall
+    scales = np.abs(front) + 1e-3 * np.ptp(front, axis=0) + 1e-12
+    shortfalls = []
+    for block in np.split(F, range(_BLOCK, len(F), _BLOCK)):
+        shares = ((f[:, None] - point) / scale for f, point, scale in zip(block.T, front.T, scales.T, strict=True))
+        shortfalls.append(reduce(np.minimum, shares).max(axis=1))
+    return np.concatenate(shortfalls)

@@ -1,6 +1,8 @@
 """Two satellites that burn in turn at their perigees, and the time they share over the auroral ovals."""
 
-from dataclasses import dataclass, field
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
@@ -38,22 +40,25 @@ class PairMission:
     states: Array  # (2, 6), at time zero
     coast_time: float
     same_side: bool
-    _first_legs: dict[bool, list[Leg]] = field(default_factory=dict)
 
-    def first_legs(self, anchors: bool = False) -> list[Leg]:
+    @cached_property
+    def first_legs(self) -> list[Leg]:
         """Each satellite up to its first burn, which is the same for every row."""
-        if anchors not in self._first_legs:
-            legs, until = [], np.array([self.coast_time])
-            for state in self.states:
-                legs.append(fly_leg(self.earth, state[None], np.zeros(1), until, True, anchors))
-                until = legs[-1].end_time
-            self._first_legs[anchors] = legs
-        return self._first_legs[anchors]
+        first = fly_leg(self.earth, self.states[:1], np.zeros(1), np.array([self.coast_time]), to_perigee=True)
+        second = fly_leg(self.earth, self.states[1:], np.zeros(1), first.end_time, to_perigee=True)
+        # A pass that met none of the other satellite's before any burn can make no event, whatever the row.
+        _, *have_met = self._shared(first.passes, second.passes)
+        legs = []
+        for leg, met in zip((first, second), have_met, strict=True):
+            may_meet = leg.passes.end > first.end_time
+            may_meet[met] = True
+            legs.append(leg._replace(passes=leg.passes.take(may_meet)))
+        return legs
 
     def fly(self, speed_changes: Array, angles: bool = False) -> Missions:
         """Fly (rows, 2 * rounds) tangential burns, and a last coast."""
         rows, slots = speed_changes.shape
-        legs = [_repeated(leg, rows) for leg in self.first_legs(angles)]
+        legs = [_repeated(leg, rows) for leg in self.first_legs]
         burns: list[Burn] = []
         least_radius, escape = np.full(rows, np.inf), np.zeros(rows)
         for slot in range(slots):
@@ -73,46 +78,53 @@ class PairMission:
                 until = legs[slots - 1].end_time + self.coast_time
             else:
                 until = legs[-1].end_time + (0 if slot % 2 else self.coast_time)
-            legs.append(fly_leg(self.earth, after, time, until, not is_last, angles))
+            legs.append(fly_leg(self.earth, after, time, until, to_perigee=not is_last))
         for leg in legs:
-            least_radius = np.where(leg.flew, np.minimum(least_radius, leg.least_radius), 0)
+            least_radius = np.minimum(least_radius, leg.least_radius)
 
-        (a, a_order), (b, b_order) = (join([leg.passes for leg in legs[k::2]]) for k in range(2))
-        if not self.same_side:
-            a, b = a._replace(label=a.label // 2), b._replace(label=b.label // 2)
-        events, i, j = intersect(a, b)
+        satellites = legs[0::2], legs[1::2]
+        events, _, _ = self._shared(*(join([leg.passes for leg in own])[0] for own in satellites))
         mean_angle = np.full(rows, np.pi)
-        if angles and len(i):
-            a_anchors, b_anchors = (np.vstack([leg.anchors for leg in legs[k::2]]) for k in range(2))
-            by_event = self._summed_angle(events, (a_anchors[a_order[i]], b_anchors[b_order[j]]))
-            summed = np.bincount(events.row, by_event, rows)
+        if angles and len(events.row):
+            summed = np.bincount(events.row, _summed_angle(satellites, events), rows)
             np.divide(summed, events.total(rows), out=mean_angle, where=events.total(rows) > 0)
         return Missions(burns, until, events, mean_angle, least_radius, escape)
 
-    def _separation(self, anchors: tuple[Array, Array], times: Array) -> tuple[Array, Array]:
-        """The difference of the two unit position vectors at (events, k) times, and its rate."""
-        sides = []
-        for anchor in anchors:
-            starts, start_times = np.hsplit(anchor.repeat(times.shape[1], axis=0), [6])
-            states = self.earth.advance(starts, times.ravel() - start_times.ravel()).T.reshape(6, *times.shape)
-            radius = np.sqrt(kepler.dot(states[:3], states[:3]))
-            unit = states[:3] / radius
-            sides.append((unit, (states[3:] - unit * kepler.dot(unit, states[3:])) / radius))
-        (first, first_rate), (second, second_rate) = sides
+    def _shared(self, a: Intervals, b: Intervals) -> tuple[Intervals, Indices, Indices]:
+        if not self.same_side:
+            a, b = a._replace(label=a.label // 2), b._replace(label=b.label // 2)
+        return intersect(a, b)
+
+
+def _direction(legs: Sequence[Leg], events: Intervals, times: Array) -> tuple[Array, Array]:
+    """A satellite's unit position vector at (events, k) times, and its rate."""
+    states = np.empty((6, *times.shape))
+    for leg in legs:
+        own = (leg.start_time[events.row] <= events.start) & (events.start < leg.end_time[events.row])
+        on_leg = leg.states_at(events.row[own].repeat(times.shape[1]), times[own].ravel())
+        states[:, own] = on_leg.T.reshape(6, -1, times.shape[1])
+    radius = np.sqrt(kepler.dot(states[:3], states[:3]))
+    unit = states[:3] / radius
+    return unit, (states[3:] - unit * kepler.dot(unit, states[3:])) / radius
+
+
+def _summed_angle(satellites: Sequence[Sequence[Leg]], events: Intervals) -> Array:
+    """Each event's integral of the angle, split at the closest approach, where it may have a kink."""
+    start, end = events.start[:, None], events.end[:, None]
+
+    def separation(times: Array) -> tuple[Array, Array]:
+        (first, first_rate), (second, second_rate) = (_direction(legs, events, times) for legs in satellites)
         return first - second, first_rate - second_rate
 
-    def _summed_angle(self, events: Intervals, anchors: tuple[Array, Array]) -> Array:
-        """Each event's integral of the angle, split at the closest approach, where it may have a kink."""
-        start, end = events.start[:, None], events.end[:, None]
-        closest = (start + end) / 2
-        for _ in range(2):
-            gap, rate = self._separation(anchors, closest)
-            closest = (closest - kepler.dot(gap, rate) / (kepler.dot(rate, rate) + 1e-30)).clip(start, end)
-        spans = [(start, closest), (closest, end)]
-        gap, _ = self._separation(anchors, np.hstack([a + (b - a) * (_NODES + 1) / 2 for a, b in spans]))
-        angle = 2 * np.arcsin(np.minimum(np.sqrt(kepler.dot(gap, gap)) / 2, 1))
-        summed: Array = (angle * np.hstack([(b - a) * _WEIGHTS / 2 for a, b in spans])).sum(axis=1)
-        return summed
+    closest = (start + end) / 2
+    for _ in range(2):
+        gap, rate = separation(closest)
+        closest = (closest - kepler.dot(gap, rate) / (kepler.dot(rate, rate) + 1e-30)).clip(start, end)
+    spans = [(start, closest), (closest, end)]
+    gap, _ = separation(np.hstack([a + (b - a) * (_NODES + 1) / 2 for a, b in spans]))
+    angle = 2 * np.arcsin(np.minimum(np.sqrt(kepler.dot(gap, gap)) / 2, 1))
+    summed: Array = (angle * np.hstack([(b - a) * _WEIGHTS / 2 for a, b in spans])).sum(axis=1)
+    return summed
 
 
 def _size(states: Array) -> tuple[Array, Array]:
@@ -129,5 +141,5 @@ def _repeated(leg: Leg, rows: int) -> Leg:
     which: Indices = np.tile(np.arange(count), rows)
     passes = leg.passes.take(which)._replace(row=np.arange(rows).repeat(count))
     first = np.zeros(rows, dtype=np.intp)
-    ends = leg.end_time[first], leg.end_state[first], leg.least_radius[first], leg.flew[first]
-    return Leg(passes, leg.anchors[which], *ends)
+    ends = leg.start_time[first], leg.end_time[first], leg.end_state[first], leg.least_radius[first]
+    return Leg(passes, lambda row, times: leg.states_at(first[row], times), *ends)

@@ -39,7 +39,7 @@ _SPIN_RAD_S = 7.2921158553e-5  # the rate of Greenwich mean sidereal time
 _TIME_S = math.sqrt(RADIUS_KM**3 / MU_KM3_S2)
 _SPEED_M_S = 1000 * RADIUS_KM / _TIME_S
 _STATE_KM_S = np.repeat([RADIUS_KM, _SPEED_M_S / 1000], 3)
-_CHUNK_DAYS = 2000  # Rows times days flown at once, which bounds the memory for their passes.
+_CHUNK_DAYS = 2400  # Rows times days flown at once, which bounds the memory for their passes.
 
 
 class AuroralCoverage(OrbitProblem):
@@ -170,7 +170,7 @@ class AuroralCoverage(OrbitProblem):
                 )
 
     def _perigees(self) -> Array:
-        return np.vstack([leg.end_state for leg in self._mission.first_legs()])
+        return np.vstack([leg.end_state for leg in self._mission.first_legs])
 
     def _fly(self, X: Array, angles: bool) -> Missions:
         speed_changes = np.zeros((len(X), self._slots[-1] // 2 * 2 + 2))
