@@ -110,6 +110,13 @@ def test_an_orbit_with_one_radius_and_one_latitude_is_flown_to_its_end():
     assert leg.end_time.tolist() == [50]
 
 
+def test_a_broken_row_ends_at_once_and_spoils_no_other():
+    states = np.array([at_perigee(1.1, 0.1, 98, 0), np.full(6, np.nan)])
+    leg = fly_leg(Earth(J2, POLE_RAD, 0, 0, (1.0, 1.3)), states, np.zeros(2), np.full(2, 20.0), to_perigee=False)
+    assert set(leg.passes.row) == {0}
+    assert np.isfinite(leg.least_radius).tolist() == [True, False]
+
+
 def test_a_turn_is_vouched_for_only_if_it_is_the_only_one():
     coefficients = np.random.default_rng(1).normal(size=(500, 6)) / [1, 1, 1, 2, 6, 24]
     places, is_only = Formula(lambda *terms: Polynomial(terms).turn(), inputs=6)(coefficients).T

@@ -43,9 +43,8 @@ class Earth:
         """One row's states at rising `times`, the first being its start."""
         if not self.j2:
             return kepler.propagate(state, times - times[0])
-        return self.track(state[None], times[:1], times[-1:], times[-1:]).states_at(
-            np.zeros(len(times), dtype=np.intp), times
-        )
+        track = self.track(state[None], times[:1], until=times[-1:], latest=times[-1:])
+        return track.states_at(np.zeros(len(times), dtype=np.intp), times)
 
 
 class Leg(NamedTuple):
@@ -74,7 +73,7 @@ def fly_leg(earth: Earth, states: Array, start: Array, until: Array, to_perigee:
         position, velocity, wait = kepler.coast(end_state.T[:3], end_state.T[3:], sweep)
         end_time, end_state = until + wait, np.column_stack(position + velocity)
     if earth.spin:
-        passes = earth.track(states, start, end_time, end_time).passes(end_time)
+        passes = earth.track(states, start, until=end_time, latest=end_time).passes(end_time)
     else:
         passes = _closed_form_passes(earth, states, start, end_time)
     states_at = partial(_on_ellipses, states, start)
@@ -91,7 +90,7 @@ def _oblate_leg(earth: Earth, states: Array, start: Array, until: Array, to_peri
     bulge = earth.j2 * (1 - 3 * (states[:, 2] / orbit.radius) ** 2) / orbit.radius**3
     overrun = 1.05 * 2 * np.pi * (orbit.inverse_axis + bulge) ** -1.5 if to_perigee else 0
     end_time = until + overrun
-    track = earth.track(states, start, until, end_time)
+    track = earth.track(states, start, until, latest=end_time)
     row, time, radius = track.perigees()
     is_late = time >= until[row]
     np.minimum.at(end_time, row[is_late], time[is_late])

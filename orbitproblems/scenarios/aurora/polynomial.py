@@ -1,4 +1,4 @@
-"""Where a polynomial turns, and where it reaches a level, as formulas without branches for heyoka to compile."""
+"""Polynomials, their turns and their roots, as formulas without branches for heyoka to compile."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass

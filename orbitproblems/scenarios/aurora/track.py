@@ -35,6 +35,7 @@ class Track:
         tally.arcs += len(states)
         flying, constants = np.arange(len(states)), np.array([ovals])
         outset = np.vstack([osculating(states, start, j2), np.ones(len(states))])
+        latest = np.where(np.isfinite(outset).all(axis=0), latest, start)  # No arc of a broken row would be plain.
         steps = []
         while len(flying):
             result = _STEP(outset.T, constants).T
