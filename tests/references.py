@@ -21,6 +21,15 @@ TRANSFER_FRONTS = {
     2: {0.55: 5.6567, 0.5: 5.0043, 0.4: 4.2521, 0.3: 3.7027, 0.2: 3.2328},
     4: {0.39: 11.3668, 0.35: 9.9048, 0.3: 8.7696, 0.2: 7.0998},
 }
+# Plane changes with several optima. The first took release 0.1.0 longest.
+_BOTH = {"steer_first_burn": True}
+LONG_PLANE_CHANGES = (
+    {"radius_ratio": 2, "inclination_deg": 45, "exhaust_velocity": 1.5, "acceleration": 0.04, **_BOTH},
+    {"radius_ratio": 1.5, "inclination_deg": 28.5, "exhaust_velocity": 1, "acceleration": 0.08, **_BOTH},
+    {"radius_ratio": 1, "inclination_deg": 20, "exhaust_velocity": 1, "acceleration": 0.06, **_BOTH},
+    {"radius_ratio": 0.7, "inclination_deg": 15, "exhaust_velocity": 1, "acceleration": 0.08},
+    {"radius_ratio": 1.1, "inclination_deg": 5, "acceleration": 0.031},
+)
 LEO_TO_GEO = {
     "mass_kg": 2000,
     "thrust_n": 4000,

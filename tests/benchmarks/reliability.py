@@ -1,6 +1,6 @@
 """How near `solve` comes to the best known values over many seeds. Takes over an hour on one core.
 
-python tests/benchmarks/reliability.py [transfers swarm lyapunov coverage cislunar]
+python tests/benchmarks/reliability.py [transfers turns swarm lyapunov coverage cislunar]
 """
 
 import sys
@@ -20,11 +20,13 @@ sys.path.insert(0, str(Path(__file__).parents[1]))
 import references
 import reflight
 
+FIRST_SEED = 101  # No search was tuned on the seeds from here on.
+
 
 def solved(problem, seeds, *algorithm):
     """A solution for each seed, and a remark on the processor time that they took."""
     start = time.process_time()
-    solutions = [solve(problem, *algorithm, seed=seed) for seed in range(1, seeds + 1)]
+    solutions = [solve(problem, *algorithm, seed=seed) for seed in range(FIRST_SEED, FIRST_SEED + seeds)]
     return solutions, f"{(time.process_time() - start) / seeds:.1f} s each"
 
 
@@ -48,6 +50,13 @@ def transfers():
     near = min((F[:, 1] < 1.03 * np.interp(F[:, 0], *best.T)).sum() for F in fronts)
     excess = max(references.front_excess(2, F).max() for F in fronts)
     yield f"stock NSGA-II: at least {near} points within 3%, at most {excess:.2%} above"
+
+
+def turns():
+    for arguments in references.LONG_PLANE_CHANGES:
+        solutions, took = solved(FiniteThrustTransfer(**arguments, objectives="fuel"), 5)
+        costs = [solution.F[0, 0] for solution in solutions]
+        yield f"{arguments}: {min(costs):.6f}, and the seeds differ by {np.ptp(costs) / min(costs):.4%}, {took}"
 
 
 def swarm():
@@ -121,6 +130,6 @@ def cislunar():
 
 
 if __name__ == "__main__":
-    for name in sys.argv[1:] or ("transfers", "swarm", "lyapunov", "coverage", "cislunar"):
+    for name in sys.argv[1:] or ("transfers", "turns", "swarm", "lyapunov", "coverage", "cislunar"):
         for line in globals()[name]():
             print(f"{name}: {line}", flush=True)
