@@ -21,7 +21,7 @@ TRANSFER_FRONTS = {
     2: {0.55: 5.6567, 0.5: 5.0043, 0.4: 4.2521, 0.3: 3.7027, 0.2: 3.2328},
     4: {0.39: 11.3668, 0.35: 9.9048, 0.3: 8.7696, 0.2: 7.0998},
 }
-# Plane changes with several optima. The first took release 0.1.0 longest.
+# Plane changes with several optima.
 _BOTH = {"steer_first_burn": True}
 LONG_PLANE_CHANGES = (
     {"radius_ratio": 2, "inclination_deg": 45, "exhaust_velocity": 1.5, "acceleration": 0.04, **_BOTH},

@@ -20,17 +20,20 @@ from orbitproblems.scores import Scores
 METHODS = ("slsqp", "ipopt")
 
 _MAX_EVALUATIONS = 20_000
-_MAX_WALK = 15
 _LEAST_GAIN = 1e-6  # of the cost, from a whole run of the solver
 
 
 Start = tuple[Array, Goal]
 
 
-class _Effort(NamedTuple):
-    method: str
+class Effort(NamedTuple):
     iterations: int  # of one run of the solver
-    walks: int  # runs of it
+    walks: int  # runs of it, each from where the last got lost
+    tolerance: float = 0.0  # at which SLSQP may stop, if Newton steps on exact gradients can then meet the constraints
+
+
+THOROUGH = Effort(300, 15)
+ALONG_A_FRONT = Effort(100, 2, 1e-7)  # Its neighbours stand in for a point that crawls.
 
 
 class _End(NamedTuple):
@@ -38,9 +41,7 @@ class _End(NamedTuple):
     evaluations: int
 
 
-def descend(
-    run: Run, starts: Sequence[Start], method: str = "slsqp", iterations: int = 300, walks: int = _MAX_WALK
-) -> Scores:
+def descend(run: Run, starts: Sequence[Start], method: str = "slsqp", effort: Effort = THOROUGH) -> Scores:
     """Descend from each row towards its goal. The run scores the ends, which are returned in order."""
     if run.remaining >= len(starts) * (_MAX_EVALUATIONS + 1):
         turns = [starts] if starts else []
@@ -48,16 +49,16 @@ def descend(
         turns = [[start] for start in starts]  # A budget that may run out is better spent on finishing some.
     scores = Scores.none(run.problem)
     for turn in turns:
-        together = partial(
-            _descend_together, run.problem, _Effort(method, iterations, walks), min(_MAX_EVALUATIONS, run.remaining - 1)
-        )
+        together = partial(_descend_together, run.problem, method, effort, min(_MAX_EVALUATIONS, run.remaining - 1))
         ends = list(chain.from_iterable(run.map(together, run.shares(turn))))
         run.charge(sum(end.evaluations for end in ends))
         scores += run.score(np.array([end.x for end in ends]))
     return scores
 
 
-def _descend_together(problem: OrbitProblem, effort: _Effort, budget: float, starts: Sequence[Start]) -> list[_End]:
+def _descend_together(
+    problem: OrbitProblem, method: str, effort: Effort, budget: float, starts: Sequence[Start]
+) -> list[_End]:
     """Each ends as it would alone, since rows do not depend on their neighbours."""
     forms = [problem.smooth_form() for _ in starts]
     X = np.array([x for x, _ in starts])
@@ -66,13 +67,13 @@ def _descend_together(problem: OrbitProblem, effort: _Effort, budget: float, sta
     else:
         entered = [form.enter(x[None])[0] for form, x in zip(forms, X, strict=True)]
 
-    solver = _slsqp if effort.method == "slsqp" else _ipopt
+    solver = _slsqp if method == "slsqp" else _ipopt
 
     def one(i: int, ask: Ask) -> _End:
         task = Subproblem(forms[i], starts[i][1], entered[i], budget, ask)
         with suppress(OutOfBudget):
             if task.set_scale():
-                _settle(task, partial(solver, task, effort.iterations), effort.walks)
+                _settle(task, partial(solver, task, effort), effort.walks)
         if task.evaluations == 0:
             return _End(X[i], 0)
         return _End(forms[i].leave(task.rows(task.best_u[None]))[0], task.evaluations)
@@ -105,10 +106,11 @@ def _settle(task: Subproblem, solver: Callable[[Array, Array, Array], Array], wa
             return
 
 
-def _slsqp(task: Subproblem, iterations: int, start: Array, lower: Array, upper: Array) -> Array:
+def _slsqp(task: Subproblem, effort: Effort, start: Array, lower: Array, upper: Array) -> Array:
     def constraint(kind: str, rows: slice) -> dict[str, Any]:
         return {"type": kind, "fun": lambda u: -task.values(u)[rows], "jac": lambda u: -task.jacobian(u)[rows]}
 
+    loose = effort.tolerance if task.is_exact else 0.0
     kinds = [("eq", task.equalities), ("ineq", task.inequalities)]
     end: Array = scipy.optimize.minimize(
         lambda u: task.values(u)[0],
@@ -117,8 +119,10 @@ def _slsqp(task: Subproblem, iterations: int, start: Array, lower: Array, upper:
         method="SLSQP",
         bounds=scipy.optimize.Bounds(lower, upper),
         constraints=[constraint(kind, rows) for kind, rows in kinds if len(task.values(start)[rows])],
-        options={"maxiter": iterations, "ftol": task.cost_tolerance},
+        options={"maxiter": effort.iterations, "ftol": max(task.cost_tolerance, loose)},
     ).x
+    if loose > task.cost_tolerance and task.restore(end):
+        return task.best_u
     return end
 
 
@@ -135,12 +139,12 @@ class _PygmoSubproblem:
         return self
 
 
-def _ipopt(task: Subproblem, iterations: int, start: Array, lower: Array, upper: Array) -> Array:
+def _ipopt(task: Subproblem, effort: Effort, start: Array, lower: Array, upper: Array) -> Array:
     import pygmo
 
     solver = pygmo.ipopt()
     solver.set_string_options({"sb": "yes"})
-    solver.set_integer_options({"max_iter": iterations, "limited_memory_max_history": 30})
+    solver.set_integer_options({"max_iter": effort.iterations, "limited_memory_max_history": 30})
     solver.set_numeric_options(
         {
             "tol": 1e-8,

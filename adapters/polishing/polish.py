@@ -10,7 +10,7 @@ from orbitproblems import checks, labels
 from orbitproblems.adapters.goal import Goal
 from orbitproblems.adapters.plain import with_hooks
 from orbitproblems.adapters.polishing.creep import creep
-from orbitproblems.adapters.polishing.descent import METHODS, descend
+from orbitproblems.adapters.polishing.descent import ALONG_A_FRONT, METHODS, descend
 from orbitproblems.adapters.run import Run
 from orbitproblems.arrays import Array, Indices
 from orbitproblems.scores import EQUALITY_TOLERANCE, Scores
@@ -18,6 +18,8 @@ from orbitproblems.scores import EQUALITY_TOLERANCE, Scores
 _EXACT = 1e-8  # A point that meets its equalities this well beats any that only meets pymoo's 1e-4.
 _CREEP_ROUNDS = 60
 _EARLIER_STARTS = 5
+_MOST_SWAPS = 5
+MOST_STARTS_OF_ONE_BASIN = 16  # A problem that asks for more is taken to be rugged.
 
 
 def polish(problem: Problem, X: ArrayLike, method: str = "slsqp") -> Array:
@@ -89,10 +91,29 @@ def _polish_front(run: Run, given: Scores, method: str, size: int) -> None:
     for count in (min(8, points), min(32, points), points):
         front = run.thinned(count)
         starts = [(x, _goal_at(run, front.F, i)) for i, x in enumerate(front.X) if x.tobytes() not in done]
-        done |= {x.tobytes() for x in (*front.X, *descend(run, starts, method).X)}
+        done |= {x.tobytes() for x in (*front.X, *descend(run, starts, method, ALONG_A_FRONT).X)}
     _fill_gaps(run, method, min(points, size), interpolate=False)
+    if run.problem.starts > MOST_STARTS_OF_ONE_BASIN:
+        _spread_better_basins(run, method)
     if points < size:
         _fill_gaps(run, method, size, interpolate=True)
+
+
+def _spread_better_basins(run: Run, method: str) -> None:
+    """Where neighbours lie in unlike basins, let each try for the other's place, until no new pair is left."""
+    tried: set[bytes] = set()
+    for _ in range(_MOST_SWAPS):
+        front, starts = run.best, []
+        for pair in _neighbours(run.spaced(front.F)):
+            key = np.round(run.spaced(front.F)[pair], 3).tobytes()
+            if key not in tried and not _share_a_basin(run, front.X[pair]):
+                tried.add(key)
+                starts += [(front.X[i], _goal_at(run, front.F, j)) for i, j in (pair, pair[::-1])]
+        descend(run, starts, method, ALONG_A_FRONT)
+
+
+def _share_a_basin(run: Run, X: Array) -> bool:
+    return bool((np.ptp(X, axis=0) <= 0.1 * (run.problem.xu - run.problem.xl)).all())
 
 
 def _goal_at(run: Run, F: Array, i: int) -> Goal:
@@ -108,7 +129,6 @@ def _fill_gaps(run: Run, method: str, size: int, interpolate: bool) -> None:
     With `interpolate`, the row midway between two close rows of one basin is taken as it is.
     """
     tried: set[bytes] = set()
-    width = run.problem.xu - run.problem.xl
     while len(tried) < 3 * size:
         front = run.best
         if (np.ptp(front.F, axis=0) <= 1e-6 * np.abs(front.F).max(axis=0)).sum() >= run.problem.n_obj - 1:
@@ -124,7 +144,7 @@ def _fill_gaps(run: Run, method: str, size: int, interpolate: bool) -> None:
                 continue
             tried.add(key)
             goal = Goal.improving(int(np.ptp(points[pair], axis=0).argmin()), front.F[pair].mean(axis=0))
-            if (np.ptp(front.X[pair], axis=0) <= 0.1 * width).all():
+            if _share_a_basin(run, front.X[pair]):
                 middles.append((front.X[pair].mean(axis=0), goal))
             else:
                 sides += [(x, goal) for x in front.X[pair]]
@@ -132,7 +152,7 @@ def _fill_gaps(run: Run, method: str, size: int, interpolate: bool) -> None:
             return
         if interpolate and middles:
             run.score(np.array([x for x, _ in middles]))
-        descend(run, sides if interpolate else middles + sides, method)
+        descend(run, sides if interpolate else middles + sides, method, ALONG_A_FRONT)
 
 
 def bridge_gaps(run: Run) -> None:

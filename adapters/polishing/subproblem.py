@@ -36,7 +36,7 @@ class Subproblem:
         problem, self.precision = with_hooks(form.problem), form.precision
         self.margin = 100 * self.precision  # Solvers end a hair outside an inequality, so give them a tighter one.
         self._problem, self._goal, self._budget, self._ask = form.problem, goal, budget, ask
-        self._is_exact = problem.has_gradients
+        self.is_exact = problem.has_gradients
         self._width = np.where(problem.xu > problem.xl, problem.xu - problem.xl, 1.0)
         self.upper = (problem.xu - problem.xl) / self._width
         self.best_u: Array = ((x - problem.xl) / self._width).clip(0, self.upper)
@@ -79,7 +79,7 @@ class Subproblem:
 
     def values(self, u: Array) -> Array:
         if u.tobytes() != self._at:
-            values, jacobian = self._evaluate(u[None], self._is_exact)
+            values, jacobian = self._evaluate(u[None], self.is_exact)
             self._at, self._values, self._jacobian = u.tobytes(), values[0], jacobian
             self._note(u, self._rank(self._values))
         return self._values / self._scale + self._margins
@@ -138,7 +138,7 @@ class Subproblem:
         else:
             self._stalled, self._resting_rank = 0, rank
 
-        if self._stalled > _STALL_POINTS or (self._idle > _IDLE_POINTS and not self._is_exact):
+        if self._stalled > _STALL_POINTS or (self._idle > _IDLE_POINTS and not self.is_exact):
             self._stalled = self._idle = 0
             raise Stalled
 
@@ -153,7 +153,7 @@ class Subproblem:
         In a curved valley a solver runs out of iterations just off the constraints, and its progress would be lost.
         """
         before = self.best_rank
-        for _ in range(_RESTORING_STEPS * self._is_exact):
+        for _ in range(_RESTORING_STEPS * self.is_exact):
             values = self.values(u)
             if self._rank(self._values).violation == 0 or not np.isfinite(values).all():
                 break

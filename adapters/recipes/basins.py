@@ -4,7 +4,7 @@ import numpy as np
 
 from orbitproblems.adapters.goal import Goal
 from orbitproblems.adapters.polishing.creep import mutants
-from orbitproblems.adapters.polishing.descent import descend
+from orbitproblems.adapters.polishing.descent import THOROUGH, descend
 from orbitproblems.adapters.run import Run
 from orbitproblems.arrays import Array
 from orbitproblems.scores import Scores
@@ -29,7 +29,7 @@ def search(run: Run, guesses: int = 8_000, starts: int = 6) -> None:
         pool += run.score(trials.clip(problem.xl, problem.xu))
     for count, iterations in ((starts, 40), (max(starts // 3, 1), 150)):
         rows = [(x, goal) for goal, many in _goals(run, pool, count) for x in _leaders(run, pool, goal, many)]
-        pool += descend(run, rows, iterations=iterations)
+        pool += descend(run, rows, effort=THOROUGH._replace(iterations=iterations))
 
 
 def _goals(run: Run, pool: Scores, starts: int) -> list[tuple[Goal, int]]:

@@ -5,14 +5,15 @@ import math
 import numpy as np
 
 from orbitproblems.adapters.goal import Goal, sweep
-from orbitproblems.adapters.polishing.descent import descend
-from orbitproblems.adapters.polishing.polish import bridge_gaps
+from orbitproblems.adapters.polishing.descent import ALONG_A_FRONT, Effort, descend
+from orbitproblems.adapters.polishing.polish import MOST_STARTS_OF_ONE_BASIN, bridge_gaps
 from orbitproblems.adapters.run import Run
 from orbitproblems.arrays import Array
 from orbitproblems.scores import Scores
 
-_SWEEP_LEVELS = 12
-_MOST_WITHOUT_HEAT, _HEAT_ITERATIONS, _FINALISTS = 16, 70, 4
+_SWEEP_LEVELS, _FRESH_STARTS = 12, 6
+_HEAT, _FINALISTS = Effort(iterations=70, walks=1, tolerance=1e-6), 4
+_MOST_FOR_OTHER_ENDS = 24  # starts; the first objective's end is the one that users hold to a reference
 _ENDS_SHARE = 0.25  # of a budget, for further tries at the ends of a front
 
 
@@ -25,12 +26,7 @@ def search(run: Run, starts: int | None = None, method: str = "slsqp", persist: 
         _descend_from_guesses(run, first, method)
         with run.allowance(run.remaining * (_ENDS_SHARE if run.problem.n_obj > 1 and run.violation == 0 else 1)):
             _descend_from_guesses(run, starts - first, method)
-        goals = [goal for goal in sweep(run, _SWEEP_LEVELS) if goal.ceilings]
-        if run.remaining == math.inf:
-            descend(run, [(goal.nearest(run.best), goal) for goal in goals], method)
-        else:
-            for goal in goals:  # One by one takes longer but fewer evaluations, as each starts from the last.
-                descend(run, [(goal.nearest(run.best), goal)], method)
+        _sweep(run, method, is_rugged=starts > MOST_STARTS_OF_ONE_BASIN)
         if run.remaining < math.inf or not run.will_be_polished:
             bridge_gaps(run)
         if not persist or run.remaining == math.inf:
@@ -40,15 +36,32 @@ def search(run: Run, starts: int | None = None, method: str = "slsqp", persist: 
 def _descend_from_guesses(run: Run, count: int, method: str) -> None:
     guesses = run.first_guesses(count)
     goals = [Goal(k) for k in range(run.problem.n_obj)]
-    starts = [(x, goal) for x in guesses for goal in goals]
-    if count <= _MOST_WITHOUT_HEAT:
+    starts = [(x, goal) for i, x in enumerate(guesses) for goal in (goals if i < _MOST_FOR_OTHER_ENDS else goals[:1])]
+    if count <= MOST_STARTS_OF_ONE_BASIN:
         descend(run, starts, method)
         return
     # A short heat shows each start's basin, and spares the long crawl to the floor of a poor one.
-    ends = descend(run, starts, method, _HEAT_ITERATIONS, walks=1)
+    ends = descend(run, starts, method, _HEAT)
     descend(run, [(x, goal) for goal in goals for x in _finalists(ends, goal)], method)
 
 
 def _finalists(ends: Scores, goal: Goal) -> Array:
     best_first = np.lexsort((ends.F[:, goal.objective], ends.violation()))
     return ends[best_first[:_FINALISTS]].X
+
+
+def _sweep(run: Run, method: str, is_rugged: bool) -> None:
+    """Descend under ceilings spread between the ends of a front."""
+    goals = [goal for goal in sweep(run, _SWEEP_LEVELS) if goal.ceilings]
+    if run.remaining < math.inf:
+        for goal in goals:  # One by one is slower, but each starts from the last, and so takes fewer evaluations.
+            descend(run, [(goal.nearest(run.best), goal)], method, ALONG_A_FRONT)
+        return
+    descend(run, [(goal.nearest(run.best), goal) for goal in goals], method, ALONG_A_FRONT)
+    if is_rugged and goals:
+        # The best basin changes along the front, so each level tries fresh starts, and then the other levels' rows.
+        fresh = [(x, goal) for goal in goals for x in run.first_guesses(_FRESH_STARTS)]
+        descend(run, fresh, method, _HEAT)
+        leaders = [goal.nearest(run.best) for goal in goals]
+        swaps = [(x, goal) for k, goal in enumerate(goals) for x in leaders[max(k - 2, 0) : k + 3]]
+        descend(run, swaps, method, ALONG_A_FRONT)

@@ -20,7 +20,8 @@ RELEASE = "0ed6e1f"
 AGAINST_THE_RELEASE = {
     "transfer front": ("FiniteThrustTransfer()", 4),
     "LEO to GEO front": (f"SpacecraftTransfer(**{references.LEO_TO_GEO})", 4),
-    "long plane change": (f"FiniteThrustTransfer(**{references.LONG_PLANE_CHANGES[0]}, objectives='fuel')", 4),
+    "front of a 45° plane change": (f"FiniteThrustTransfer(**{references.LONG_PLANE_CHANGES[0]})", 4),
+    "front of a 28.5° plane change": (f"FiniteThrustTransfer(**{references.LONG_PLANE_CHANGES[1]})", 4),
     "coverage with J2, two burns": ("AuroralCoverage(j2=True)", 4),
     "coverage with J2, four burns": ("AuroralCoverage(j2=True, burns=(1, 2, 1, 2))", 8),
     "L1 to GEO": ("CislunarTransfer(origin='L1')", 4),

@@ -45,7 +45,7 @@ class TwoBurnProblem(OrbitProblem):
         self._mass_floor, self._surface_radius, self._units = min_mass_ratio, surface_radius, units
         self.formulation = formulation
         self.has_gradients = formulation in ("constrained", "tolerant")
-        if formulation == "corrected":
+        if formulation == "corrected" and not self._box.is_rugged:
             self.descents = 32  # Evaluation lands the rows in between, whose error is of the fourth order.
         if self._box.is_rugged:
             # Two long burns can share the turn in many ways, and few starts may lead to the best.
