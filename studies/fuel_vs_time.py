@@ -5,6 +5,7 @@ from typing import Any
 
 from orbitproblems import FiniteThrustTransfer, Orbit, OrbitTransfer, SpacecraftTransfer
 from orbitproblems.adapters import Solution
+from orbitproblems.plots.elements import elements
 from orbitproblems.plots.flights import steering, transfer
 from orbitproblems.plots.fronts import fronts
 from orbitproblems.studies.cases import solve_all, stacked
@@ -27,11 +28,25 @@ def comsat(**engine: Any) -> OrbitTransfer:
     return OrbitTransfer(mass_kg=4000, initial=GTO, final="GEO", min_altitude_km=200, **engine)
 
 
+APOGEE_ENGINES = ((220, 310), (450, 320), (1100, 323))  # thrust in N, specific impulse in s
 CHEMICAL_AND_ELECTRIC = {
     "ion, 0.33 N and 3400 s": comsat(thrust_n=0.33, isp_s=3400),
     "Hall, 1 N and 1800 s": comsat(thrust_n=1, isp_s=1800),
     "chemical, 450 N and 320 s": comsat(thrust_n=450, isp_s=320, max_days=2),
 }
+
+
+def apogee_engines(report: Report, solutions: dict[str, Solution]) -> None:
+    table = stacked(solutions, "engine")
+    figure = fronts(table, "propellant_kg", "total_time_h", "engine", log="y")
+    caption = "A 4000 kg comsat. A weaker engine needs more revolutions for the same propellant: each step is one more."
+    report.figure("gto_to_geo", figure, "GTO to GEO", caption)
+    report.table("gto_to_geo", table)
+    report.solutions({f"gto-to-geo-{solution.problem.thrust_n:g}-n": solution for solution in solutions.values()})
+
+    weakest = next(iter(solutions))
+    cheapest = solutions[weakest][0].trajectory
+    report.figure("elements_gto_to_geo", elements(cheapest), f"The least propellant with {weakest}")
 
 
 def chemical_against_electric(report: Report, solutions: dict[str, Solution]) -> None:
@@ -73,6 +88,11 @@ def main(
         flight = solutions[name].problem.trajectory(solutions[name].X[0])
         report.figure(f"transfer_{name}", transfer(flight), f"The least-fuel transfer: {name}")
         report.figure(f"steering_{name}", steering(flight), f"Its steering: {name}")
+    comsats = {
+        f"{thrust_n} N and {isp_s} s": comsat(thrust_n=thrust_n, isp_s=isp_s, dry_mass_kg=2200, max_days=3)
+        for thrust_n, isp_s in APOGEE_ENGINES
+    }
+    apogee_engines(report, solve_all(comsats, algorithm, seed=seed, workers=workers))
     chemical_against_electric(report, solve_all(CHEMICAL_AND_ELECTRIC, algorithm, seed=seed, workers=workers))
     print(f"Report: {report.write()}")
 

@@ -78,10 +78,10 @@ def stock():
         show(f"{name}: NSGA-II over the best known on flat parts, %", excess, at_most=2, detail=detail)
 
 
-def random_missions(count=100):
+def random_missions(seeds=range(100)):
     """The cheapest, middle and quickest points of each front are flown again."""
     times = []
-    for seed in range(count):
+    for seed in seeds:
         try:
             solution, seconds = timed(random_mission(seed))
         except ValueError as refusal:
@@ -93,7 +93,7 @@ def random_missions(count=100):
         times.append(seconds)
         print(f"Mission {seed}: {len(solution)} points in {seconds:.1f} s", flush=True)
     detail = f"median {np.median(times):.1f} s, longest {max(times):.0f} s"
-    show("Random missions solved and flown again, %", 100 * len(times) / count, at_least=98, detail=detail)
+    show("Random missions solved and flown again, %", 100 * len(times) / len(seeds), at_least=98, detail=detail)
 
 
 if __name__ == "__main__":

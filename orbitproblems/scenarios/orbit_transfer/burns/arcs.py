@@ -30,7 +30,7 @@ class Stretch:
     @property
     def arcs(self) -> int:
         """Into how many it is cut, so that none is longer than a revolution."""
-        return math.ceil(self.inputs[SWEEP] / math.tau)
+        return math.ceil(float(self.inputs[SWEEP]) / math.tau)
 
 
 def stretches(flight: Flight) -> Iterator[Stretch]:

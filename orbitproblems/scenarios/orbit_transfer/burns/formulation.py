@@ -59,7 +59,8 @@ class Burns(Formulation):
         F = np.array([(self._propellant_kg(flight), self._hours(flight)) for flight in flights])
         G = np.array([self._limits.excesses(flight) for flight in flights])
         miss = G[:, :1]
-        return Outcome(*np.where(miss > 0, UNFLYABLE * (1 + np.tanh(miss)), F).T, G)
+        propellant_kg, hours = np.where(miss > 0, UNFLYABLE * (1 + np.tanh(miss)), F).T
+        return Outcome(propellant_kg, hours, G)
 
     def summaries(self, X: Array) -> Mapping[str, Array]:
         summaries = [self._summary(flight) for flight in self._flights(X)]
@@ -131,7 +132,7 @@ class Burns(Formulation):
     def notes(self, table: Mapping[str, Array]) -> list[str]:
         mission, limits, said = self.mission, self._limits, []
         if mission.max_days is None and "fuel" in self.objectives:
-            days = limits.max_time * mission.time_s / (24 * HOUR_S)
+            days = mission.days(limits.max_time)
             said.append(f"Flights of up to {days:.3g} days were searched. Set max_days to change that.")
         most_kg = -mission.mass_kg * math.expm1(-limits.max_burnt)
         if mission.dry_mass_kg is None and table["propellant_kg"].max() > 0.999 * most_kg:

@@ -23,12 +23,14 @@ class Bounds:
     unit: Array
 
     def scaled(self, flight: Flight) -> Array:
-        return flight.measures.values / self.unit
+        scaled: Array = flight.measures.values / self.unit
+        return scaled
 
     def violations(self, flight: Flight) -> Array:
         """Positive above the upper bound, negative below the lower one."""
         measures = self.scaled(flight)
-        return measures - measures.clip(self.lower, self.upper)
+        violations: Array = measures - measures.clip(self.lower, self.upper)
+        return violations
 
     def error(self, flight: Flight) -> float:
         """The size of all violations together, which is infinite if the flight failed."""

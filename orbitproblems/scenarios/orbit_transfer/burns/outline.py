@@ -5,8 +5,8 @@ from dataclasses import dataclass, replace
 from functools import lru_cache
 
 import numpy as np
+from threadpoolctl import threadpool_limits
 
-from orbitproblems.constants import DAY_S
 from orbitproblems.scenarios.orbit_transfer.burns.flight import Flight
 from orbitproblems.scenarios.orbit_transfer.burns.guesses.plans import Plan, make_plans
 from orbitproblems.scenarios.orbit_transfer.burns.guesses.routes import find_routes, least_turn, rough_delta_v
@@ -36,7 +36,10 @@ class Outline:
 @lru_cache(maxsize=32)
 def outline_of(mission: Mission) -> Outline:
     """Raises a ValueError, with the figure that it would need, for a mission that cannot be flown."""
-    with np.errstate(all="ignore"):
+    with (
+        np.errstate(all="ignore"),
+        threadpool_limits(1),
+    ):  # Threads would change the last digits from one process to another.
         limits, plans = _limits_and_plans(mission)
         staircase = Staircase(limits, plans)
         if (proof := next(staircase.feasible_flights(), None)) is None:
@@ -121,16 +124,17 @@ def _why_none_is_feasible(found: list[Flight], limits: Limits) -> str:
             f"No flight of up to {MOST_BURNS} burns was found that reaches the final orbit. Free an angle, ease "
             f"min_altitude_km or max_burn_s, or raise thrust_n. {_TRY_SPIRAL}"
         )
-    days = limits.mission.time_s / DAY_S
+    mission, needs = limits.mission, []
     if affordable := [flight.time for flight in found if flight.burnt <= limits.max_burnt]:
-        return (
-            f"The quickest flight found with this propellant takes {min(affordable) * days:.4g} days "
-            f"({min(affordable) * days * 24:.4g} h), and max_days is {limits.max_time * days:.4g}. "
-            "Raise max_days above that, or raise thrust_n, or lower dry_mass_kg."
+        days = mission.days(min(affordable))
+        needs.append(
+            f"The quickest flight found with this propellant takes {days:.4g} days ({24 * days:.4g} h), and max_days "
+            f"is {mission.days(limits.max_time):.4g}. Raise max_days above that, or raise thrust_n."
         )
     cheapest = min(found, key=lambda flight: (max(flight.time, limits.max_time), flight.delta_v))
-    return (
-        f"The cheapest flight found in {max(cheapest.time, limits.max_time) * days:.4g} days takes "
-        f"{1000 * cheapest.delta_v * limits.mission.speed_km_s:.5g} m/s. "
-        f"{_needs_propellant(cheapest.burnt, limits)} A longer max_days may need less."
-    )
+    if cheapest.time <= limits.max_time or not affordable:
+        needs.append(
+            f"The cheapest flight found in {mission.days(max(cheapest.time, limits.max_time)):.4g} days takes "
+            f"{1000 * cheapest.delta_v * mission.speed_km_s:.5g} m/s. {_needs_propellant(cheapest.burnt, limits)}"
+        )
+    return " ".join(needs)

@@ -85,6 +85,8 @@ def flights_of(X: Array, outline: Outline) -> list[Flight]:
 
 def _arriving(guesses: list[Flight], hastes: tuple[float, ...], limits: Limits) -> list[Flight]:
     unready = [i for i, guess in enumerate(guesses) if hastes[i] > 0 or not guess.miss <= END_TOLERANCE]
+    if not unready:
+        return guesses
     max_times = [min(limits.max_time, guesses[i].time * (1 - hastes[i]) if hastes[i] else math.inf) for i in unready]
     bounds = [limits.within(max_time).bounds(guesses[0].schedule.burns) for max_time in max_times]
     corrected = dict(zip(unready, correct([guesses[i] for i in unready], bounds), strict=True))

@@ -23,7 +23,7 @@ _ROUND_NUMBERS = np.concatenate([np.arange(10, 20) / 10, np.arange(10, 20) / 5, 
 _MOST_HOURS = 100  # Longer limits are round in days.
 _WORTHWHILE = 2e-4  # the least share of the ΔV that a riser must be able to save
 _LEEWAY = 2.0  # A corner may take this many times as long as its plan, even beyond the time limit.
-_MOST_EASED = 5
+_MOST_EASED = 5  # plans, each of which costs several descents
 _LEAST_POINTS, _MOST_GAP, _MOST_FILLS = 16, 0.2, 24  # A gap is measured in the front's own unit square.
 
 
@@ -102,18 +102,18 @@ class Staircase:
             if gaps.max(initial=0) <= (_MOST_GAP if len(front) >= _LEAST_POINTS else 0):
                 return
             quicker, slower = front[gaps.argmax()], front[gaps.argmax() + 1]
-            limit = (quicker.time + slower.time) / 2
-            for start in (slower, quicker):
-                between = self._cheapest(start, limit)
-                if (
-                    between
-                    and between.delta_v < quicker.delta_v * (1 - NEGLIGIBLE_SAVING)
-                    and between.time > quicker.time
-                ):
-                    yield between
-                    break
+            if between := self._between(quicker, slower):
+                yield between
             else:
                 tried.add(quicker)
+
+    def _between(self, quicker: Flight, slower: Flight) -> Flight | None:
+        """None if the gap is a real step of the staircase."""
+        for start in (slower, quicker):
+            flight = self._cheapest(start, (quicker.time + slower.time) / 2)
+            if flight and flight.time > quicker.time and flight.delta_v < quicker.delta_v * (1 - NEGLIGIBLE_SAVING):
+                return flight
+        return None
 
     def _front(self) -> list[Flight]:
         return _unbeaten(filter(self.limits.allow, self.found))

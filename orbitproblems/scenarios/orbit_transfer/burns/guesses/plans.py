@@ -23,7 +23,8 @@ from orbitproblems.scenarios.orbit_transfer.burns.schedule import (
 )
 from orbitproblems.scenarios.orbit_transfer.mission import EndOrbit, Mission
 
-_MUCH_LESS, _SMALL = 0.8, 0.3
+_MUCH_LESS = 0.8
+_SMALL = 0.3  # a change of speed or size, as a share, that leaves an orbit much as it was
 _MOST_OVERSHOOT = 1.0  # radians by which an impulse may be moved to save a revolution of waiting
 _MOST_DUTY = 1.1  # the share of a revolution that a pass may need, since optimising evens the passes out
 
@@ -55,11 +56,12 @@ class Plan:
             burns += Passes.of(route, number, count, limits, tilt).placed(impulse.angle + math.tau * laps)
         burns = sorted(burns, key=lambda burn: burn.ignition + burn.cut_off)[:MOST_BURNS]
 
-        angle = burns[0].ignition if mission.start.anomaly is None else -self.course.first_coast
         start_angles = route.start_angles.copy()
-        start_angles[ANOMALY] = (
-            start_angles[ANOMALY] + angle if mission.start.anomaly is None else mission.start.anomaly
-        )
+        if mission.start.anomaly is None:
+            angle = burns[0].ignition
+            start_angles[ANOMALY] += angle
+        else:
+            angle, start_angles[ANOMALY] = -self.course.first_coast, mission.start.anomaly
         legs = np.zeros((len(burns), LEG_SIZE))
         for leg, burn in zip(legs, burns, strict=True):
             leg[COAST] = max(burn.ignition - angle, 0)  # A burn that would start too soon is put off.
@@ -119,6 +121,7 @@ def _courses_of(route: Route, limits: Limits) -> list[Course]:
     for first_coast in _coasts(start.anomaly, route.start_angles[ANOMALY]):
         for last_coast in _coasts(route.end_angles[ANOMALY], end.anomaly):
             wait, tail = _coast_time(start, start.anomaly, first_coast), -_coast_time(end, end.anomaly, -last_coast)
+            # A rough price for firing an impulse that far from its place
             loss = (first.size * min(first_coast, 0) ** 2 + last.size * min(last_coast, 0) ** 2) / 4
             wait, tail = max(wait, 0), max(tail, 0)
             courses.append(Course(route, first_coast, last_coast, wait, wait + last.time + tail, route.delta_v + loss))
@@ -159,10 +162,8 @@ def _plans_of(course: Course, limits: Limits) -> list[Plan]:
     fits = choices.table(lambda passes: passes.burns.sum()).sum(axis=1) <= MOST_BURNS
     delta_v = course.delta_v + choices.table(lambda passes: passes.loss).sum(axis=1)
     duties, times = choices.table(lambda passes: passes.duty), choices.table(lambda passes: passes.time)
-    leads, trails = (
-        choices.table(lambda passes: passes.spans[0] / 2),
-        choices.table(lambda passes: passes.spans[-1] / 2),
-    )
+    leads = choices.table(lambda passes: passes.spans[0] / 2)
+    trails = choices.table(lambda passes: passes.spans[-1] / 2)
     periods = choices.table(lambda passes: passes.periods[-1])
     unsplit_time = course.time + np.maximum(leads[:, 0] - course.wait, 0) + trails[:, -1]
     impulse_times = np.array([impulse.time for impulse in route.impulses])

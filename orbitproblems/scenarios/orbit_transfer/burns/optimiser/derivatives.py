@@ -100,7 +100,8 @@ def _curvatures(flight: Flight, kind: str, costates: Array, weights: Measures) -
         of_radii = weights.least_radii[ARCS_OF_KIND[kind]]
         for arc in np.flatnonzero(of_radii):
             gradients[arc] += of_radii[arc] * _of_least_radius(stages.arc(kind), nudged[arc])
-    return (gradients[:, 1:] - gradients[:, :1]) / nudges[:, None]
+    curvatures: Array = (gradients[:, 1:] - gradients[:, :1]) / nudges[:, None]
+    return curvatures
 
 
 @cache

@@ -79,10 +79,9 @@ def descend(flight: Flight, limits: Limits, objective: Objective) -> Optimum | N
         if not np.isfinite(slopes.of_measures).all():
             return None
         model = _Model(slopes, bounds, cost)
-        better, radius = _improved(slopes, model, bounds, cost, radius, _LEAST_GAIN[objective])
-        if better is None:
+        flight, radius = _improved(slopes, model, bounds, cost, radius, _LEAST_GAIN[objective])
+        if radius == 0:
             break
-        flight = better
     (flight,) = correct([flight], [bounds])
     return Optimum(flight, slopes, model.weights) if limits.allow(flight) else None
 
@@ -97,8 +96,8 @@ def _cost(flight: Flight, bounds: Bounds, objective: Objective) -> Array:
 
 def _improved(
     slopes: Slopes, model: _Model, bounds: Bounds, cost: Array, radius: float, least_gain: float
-) -> tuple[Flight | None, float]:
-    """A cheaper flight, if there is one worth having, and the radius for the next step."""
+) -> tuple[Flight, float]:
+    """A cheaper flight if there is one worth having, and the radius for the next step, which is 0 if none is."""
 
     def merit(flight: Flight) -> float:
         """The cost that it would have once its last small violations were corrected."""
@@ -114,13 +113,16 @@ def _improved(
         trials = fly(flight.mission, [flight.schedule.moved(slopes.moves @ step.move)])
         (trial,) = correct(trials, [_holding(bounds, step)], tolerance, most_steps=5)
         gained = merit(flight) - merit(trial) if bounds.error(trial) <= tolerance else -np.inf
+        length = float(np.linalg.norm(step.move))
+        if abs(gained - promised) < least_gain and length < radius / 2:
+            return trial, 0.0  # This was Newton's own step, and the model held, so the next would gain nothing.
         if gained > 0.6 * promised:
             return trial, min(2 * radius, _MOST_RADIUS)
-        radius = min(radius, float(np.linalg.norm(step.move)))
+        radius = min(radius, length)
         if gained > 0:
             return trial, radius if gained > 0.25 * promised else radius / 2
         radius /= 3
-    return None, radius
+    return flight, 0.0
 
 
 def _holding(bounds: Bounds, step: Step) -> Bounds:

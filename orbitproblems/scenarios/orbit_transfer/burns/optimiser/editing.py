@@ -11,19 +11,14 @@ from orbitproblems.scenarios.orbit_transfer.burns.flight import Flight, fly
 from orbitproblems.scenarios.orbit_transfer.burns.limits import NEGLIGIBLE_SAVING, Limits
 from orbitproblems.scenarios.orbit_transfer.burns.optimiser.descent import Objective, Optimum, descend
 from orbitproblems.scenarios.orbit_transfer.burns.physics import MASS, POSITION, STATE_SIZE, TIME, VELOCITY
-from orbitproblems.scenarios.orbit_transfer.burns.schedule import (
-    COAST,
-    LEG_SIZE,
-    MOST_BURNS,
-    PRIMER,
-    Schedule,
-)
+from orbitproblems.scenarios.orbit_transfer.burns.schedule import COAST, LEG_SIZE, MOST_BURNS, PRIMER, Schedule
 from orbitproblems.scenarios.orbit_transfer.burns.stages import stages_of
 
-_BOOSTS = (10.0, 5.0, 3.0, 2.0, 1.5, 1.25, 1.1, 1.0)
+_BOOSTS = (10.0, 5.0, 3.0, 2.0, 1.5, 1.25, 1.1, 1.0)  # of the thrust
 _VANISHED = 1e-7  # of the ΔV
 _PROBE_SPACING = 0.1  # radians
-_LEAST_WORTH = 1.01
+_LEAST_WORTH = 1.01  # what thrust gains, over what its propellant costs
+_LEAST_SPARE_TIME = 0.01  # as a share of the flight
 
 
 def optimise(
@@ -40,7 +35,7 @@ def optimise(
         if (schedule := _with_another_burn(best, limits, may_add_laps and objective == "fuel")) is None:
             break
         richer = _descend_and_prune(fly(limits.mission, [schedule])[0], limits, objective)
-        if richer is None or cost(richer.flight, objective) > cost(best.flight, objective) * (1 - NEGLIGIBLE_SAVING):
+        if richer is None or _cost(richer.flight, objective) > _cost(best.flight, objective) * (1 - NEGLIGIBLE_SAVING):
             break
         best = richer
     return best.flight
@@ -52,16 +47,17 @@ def ease_into(guess_for: Callable[[Limits], Schedule], limits: Limits) -> Flight
     for boost in _BOOSTS:
         mission = replace(limits.mission, thrust_n=boost * limits.mission.thrust_n)
         boosted = replace(limits, mission=mission)
-        guess = (
-            flight.schedule.stretched(flight.mission.thrust / mission.thrust, mission) if flight else guess_for(boosted)
-        )
+        if flight is None:
+            guess = guess_for(boosted)
+        else:
+            guess = flight.schedule.stretched(flight.mission.thrust / mission.thrust, mission)
         flight = optimise(fly(mission, [guess])[0], boosted, "fuel", insertions=1, may_add_laps=False)
         if flight is None:
             break
     return flight
 
 
-def cost(flight: Flight, objective: Objective) -> float:
+def _cost(flight: Flight, objective: Objective) -> float:
     return flight.delta_v if objective == "fuel" else flight.time
 
 
@@ -112,10 +108,11 @@ def _probes(flight: Flight, limits: Limits, may_add_laps: bool) -> tuple[Indices
     """Places to try a burn, as coasts and angles along them. If time allows, they reach a lap beyond each free end."""
     mission = limits.mission
     firsts, lasts = np.zeros(flight.schedule.burns + 1), flight.schedule.coasts.copy()
-    spare_time = limits.max_time - flight.time if may_add_laps else 0.0
-    if mission.start.anomaly is None and spare_time > 0.01 * flight.time:
+    spare_time = limits.max_time - flight.time
+    may_reach_out = may_add_laps and spare_time > _LEAST_SPARE_TIME * flight.time
+    if may_reach_out and mission.start.anomaly is None:
         firsts[0] = -math.tau * min(spare_time / mission.start.period, 1)
-    if mission.end.anomaly is None and spare_time > 0.01 * flight.time:
+    if may_reach_out and mission.end.anomaly is None:
         lasts[-1] = math.tau * min(spare_time / mission.end.period, 1)
     angles = [
         np.arange(first + _PROBE_SPACING / 2, last - _PROBE_SPACING / 2, _PROBE_SPACING)
@@ -128,10 +125,12 @@ def _is_rested(flight: Flight, limits: Limits, coasts: Indices, times: Array) ->
     """Whether a burn at each of these times, in these coasts, would leave the engine its rests."""
     last_cut_off = np.append(-math.inf, flight.outputs("burn")[:, TIME])[coasts]
     next_ignition = np.append(flight.inputs("burn")[:, TIME], math.inf)[coasts]
-    return np.minimum(times - last_cut_off, next_ignition - times) >= limits.least_rest
+    is_rested: Mask = np.minimum(times - last_cut_off, next_ignition - times) >= limits.least_rest
+    return is_rested
 
 
 def _local_axes(state: Array) -> Array:
     radial, normal = state[POSITION], np.cross(state[POSITION], state[VELOCITY])
     axes = np.array([radial, np.cross(normal, radial), normal])
-    return axes / np.linalg.norm(axes, axis=1, keepdims=True)
+    axes /= np.linalg.norm(axes, axis=1, keepdims=True)
+    return axes

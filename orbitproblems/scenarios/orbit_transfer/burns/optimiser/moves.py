@@ -10,6 +10,7 @@ from orbitproblems.scenarios.orbit_transfer.burns.schedule import ANOMALY, LEG_S
 
 _LEAST_SHARE = 0.03  # Smaller burns move as if they were this large, or a unit would take them around the orbit.
 _LEAST_LEAD, _MOST_LEAD = 0.3, 1.0  # radians from ignition to the point about which the steering turns
+_SHORT_BURN = 1.5  # radians
 _SHIFT, _GROWTH = 0, 1  # A burn's other moves are those of its PRIMER and TURN.
 
 
@@ -44,10 +45,12 @@ def _moves_of_burns(flight: Flight) -> Schedule:
 
     moves = Schedule(np.zeros((len(schedule.values), schedule.burns, LEG_SIZE)))
     moves.lengths[burns, burns, _GROWTH] = growth
-    steering_rates = _steering_rates(flight)
-    for move, ignition, cut_off in ((_SHIFT, shift, shift), (_GROWTH, -growth / 2, growth / 2)):
-        moves.coasts[burns, burns, move], moves.coasts[burns + 1, burns, move] = ignition, -cut_off
-        moves.legs[burns, STEERING, burns, move] = steering_rates * ignition[:, None]
+    moves.coasts[burns, burns, _GROWTH] = moves.coasts[burns + 1, burns, _GROWTH] = -growth / 2
+    moves.coasts[burns, burns, _SHIFT], moves.coasts[burns + 1, burns, _SHIFT] = shift, -shift
+    # A long burn slides along its primer. A short one's primer says little of other places, so it keeps its steering.
+    sliding, rates = np.clip(schedule.lengths - _SHORT_BURN, 0, 1), _steering_rates(flight)
+    moves.legs[burns, STEERING, burns, _SHIFT] = rates * (sliding * shift)[:, None]
+    moves.legs[burns, STEERING, burns, _GROWTH] = rates * (-growth / 2)[:, None]
     moves.legs[burns, PRIMER, burns, PRIMER] = tilt
     moves.legs[burns, TURN, burns, TURN], moves.legs[burns, PRIMER, burns, TURN] = twist, -twist * lead[..., None]
     return moves
