@@ -41,7 +41,7 @@ def timeline(lookout: Lookout, row: Array) -> Figure:
         ax.set_yticks(range(targets), mission.target_labels)
     ax.set(xlim=np.array([-0.005, 1.005]) * mission.duration_s / unit_s, ylim=(targets - 0.5, -0.5))
     ax.set(xlabel=f"Time from {mission.epoch:%Y-%m-%d %H:%M} UTC ({unit})")
-    ax.set_title(f"{len(before)} passes with no burn (above each line), and {len(after)} with the burns (below)")
+    ax.set_title(f"{len(before):,} passes with no burn (above each line), and {len(after):,} with the burns (below)")
     legend_below(figure, columns=4)
     return figure
 

@@ -14,6 +14,7 @@ from orbitproblems.scenarios.ground.search.table import Table
 from orbitproblems.search import Search
 
 _MOST_PASSES = 3_000_000  # in the table, counting near misses. A large mission gets fewer options, to keep within this.
+_FINEST_STEPS = 400  # The least burn is no more than the largest over this.
 _POLISHING_SWEEPS = 100
 _EARLY_ROWS = 10  # are scored before the sweeps, so that an interrupted search has a front to show
 _SWEEPS_PER_SOLVE = 5  # A set cover is the dearer, so fewer are solved.
@@ -36,7 +37,7 @@ def search(
     each_way = int(min(options, affordable, run.remaining / 2) - 1) // 2
     if not figures or each_way < 1:
         return
-    table = _tabulated(lookout, _evenly_spaced(*bounds, each_way), run.announce)
+    table = _tabulated(lookout, _burns_to_try(*bounds, each_way), run.announce)
     run.charge(2 * each_way + 1)
 
     sweeps = int(min(sweeps, run.remaining / 2 / (len(figures) + 1)))
@@ -67,9 +68,11 @@ def recombined(lookout: Lookout, objectives: Sequence[str], X: Array, size: int)
     return front.rows(objectives, size)
 
 
-def _evenly_spaced(lower: Array, upper: Array, each_way: int) -> list[Array]:
-    """Each satellite's burns, on one grid through zero."""
-    grid = np.arange(-each_way, each_way + 1) * max(-lower.min(), upper.max()) / each_way
+def _burns_to_try(lower: Array, upper: Array, each_way: int) -> list[Array]:
+    """Each satellite's, on one grid through zero. A coarse grid is bent to stay fine there, as small burns go far."""
+    bend = max(1.0, np.log(_FINEST_STEPS) / np.log(each_way)) if each_way > 1 else 1.0
+    sizes = np.arange(each_way + 1) ** bend * max(-lower.min(), upper.max()) / each_way**bend
+    grid = np.concatenate([0 - sizes, sizes])
     return [np.unique(grid.clip(least, most)) for least, most in zip(lower, upper, strict=True)]
 
 
