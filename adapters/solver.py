@@ -21,6 +21,7 @@ from orbitproblems.adapters.solution import Solution
 from orbitproblems.adapters.workers import process_pool, worker_count
 from orbitproblems.dynamics.work import tally
 from orbitproblems.problem import UNFLYABLE
+from orbitproblems.registry import get_problem
 from orbitproblems.scores import Scores
 
 _SEARCH_SHARE = 0.75  # of a budget; polishing gets the rest
@@ -39,7 +40,7 @@ class Interrupted(KeyboardInterrupt):
 
 
 def solve(
-    problem: Problem,
+    problem: Problem | str,
     algorithm: Any = "auto",
     *,
     seed: int | None = None,
@@ -51,12 +52,13 @@ def solve(
 ) -> Solution:
     """Find the best point, or the Pareto front, of any pymoo problem with real, bounded variables.
 
+    `problem` may also be a name that `get_problem` takes, such as one of the suite's.
     `algorithm` is one of `algorithm_names()`, which takes `options`, or a pymoo or pygmo algorithm.
     `evaluations` caps the rows evaluated by search and polishing together. `polish` is True (SLSQP),
     "ipopt" or False. The same `seed` gives the same solution; without one, a seed is drawn and recorded.
     `workers` processes share descents and costly batches, without changing the result.
     """
-    problem = with_hooks(problem)
+    problem = with_hooks(get_problem(problem) if isinstance(problem, str) else problem)
     if seed is None and isinstance(algorithm, Algorithm):
         seed = algorithm.seed
     seed = fresh_seed() if seed is None else checks.integer("seed", seed)

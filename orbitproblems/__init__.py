@@ -11,7 +11,7 @@ from orbitproblems.dynamics.propagator import Propagator
 from orbitproblems.elements import OrbitalElements
 from orbitproblems.orbit import Orbit
 from orbitproblems.problem import UNFLYABLE, OrbitProblem, SmoothForm
-from orbitproblems.registry import get_problem, problem_names
+from orbitproblems.registry import get_problem, problem_names, suite
 from orbitproblems.scenarios.aurora.problem import AuroralCoverage
 from orbitproblems.scenarios.cislunar.problem import CislunarTransfer
 from orbitproblems.scenarios.earth_moon.problem import EarthMoonTransfer
@@ -26,7 +26,7 @@ from orbitproblems.trajectory import Arc, Trajectory
 
 moved.keep_old_names()
 
-__version__ = "0.1.0"
+__version__ = "0.2.0"
 
 __all__ = [
     "UNFLYABLE",
@@ -53,5 +53,6 @@ __all__ = [
     "orbit_family",
     "periodic_orbit",
     "problem_names",
+    "suite",
     "walker",
 ]

@@ -12,6 +12,7 @@ from pymoo.core.problem import Problem
 
 from orbitproblems import checks, labels, pickling
 from orbitproblems.arrays import Array, Indices
+from orbitproblems.benchmark.best_known import best_known_for
 from orbitproblems.trajectory import Trajectory, smooth_trajectory
 
 if TYPE_CHECKING:
@@ -37,6 +38,10 @@ def _argument_names(cls: type) -> set[str]:
     """Those of the constructors of an `OrbitProblem` class and its parents."""
     constructors = [vars(c)["__init__"] for c in cls.__mro__ if issubclass(c, OrbitProblem) and "__init__" in vars(c)]
     return {name for constructor in constructors for name in inspect.signature(constructor).parameters}
+
+
+def _state_of(problem: Any) -> dict[str, Any]:
+    return dict(problem.__getstate__())
 
 
 class OrbitProblem(Problem):  # type: ignore[misc]
@@ -182,7 +187,7 @@ class OrbitProblem(Problem):  # type: ignore[misc]
         super().__setattr__(name, value)
 
     def __reduce__(self) -> tuple[Any, ...]:
-        return pickling.reduced(self, dict(self.__getstate__()))
+        return pickling.reduced(self, _state_of(self))
 
     def __setstate__(self, state: dict[str, Any]) -> None:
         pickling.restore(self, state)
@@ -190,12 +195,12 @@ class OrbitProblem(Problem):  # type: ignore[misc]
     # Copies keep what the constructor derived, since pymoo and pygmo make many.
     def __copy__(self) -> Self:
         twin = object.__new__(type(self))
-        vars(twin).update(self.__getstate__())
+        twin.__dict__.update(_state_of(self))
         return twin
 
     def __deepcopy__(self, memo: dict[int, Any]) -> Self:
         twin = memo[id(self)] = object.__new__(type(self))
-        vars(twin).update(copy.deepcopy(self.__getstate__(), memo))
+        twin.__dict__.update(copy.deepcopy(_state_of(self), memo))
         return twin
 
     def __repr__(self) -> str:
@@ -245,6 +250,15 @@ class OrbitProblem(Problem):  # type: ignore[misc]
                 scores[key] = values = np.array(values, dtype=float)
                 values.T[..., broken] = 0.0 if key.startswith("d") else worst
         out.update(scores)
+
+    # pymoo's pareto_front, pareto_set, ideal_point and nadir_point rest on these two.
+    def _calc_pareto_front(self, *args: Any, **kwargs: Any) -> Array | None:
+        best = best_known_for(self)
+        return best.F if best else None
+
+    def _calc_pareto_set(self, *args: Any, **kwargs: Any) -> Array | None:
+        best = best_known_for(self)
+        return best.X if best else None
 
     def _chosen_objectives(self, objectives: str | Iterable[str]) -> tuple[str, ...]:
         listed = objectives if isinstance(objectives, Iterable) and not isinstance(objectives, str) else None

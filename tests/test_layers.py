@@ -18,7 +18,7 @@ LAYERS = [
     ("three_body",),
     ("formats", "elements"),
     ("plots",),
-    ("orbit", "fleet", "problem", "scores", "search", "pickling", "registry", "moved"),
+    ("orbit", "fleet", "problem", "scores", "search", "pickling", "registry", "benchmark", "moved"),
     ("scenarios",),
     ("adapters",),
     ("studies",),

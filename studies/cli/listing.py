@@ -8,6 +8,7 @@ from typing import Annotated, Any
 
 import typer
 
+from orbitproblems.benchmark.instances import INSTANCES
 from orbitproblems.registry import problem_class, problem_names
 from orbitproblems.studies.cli.studying import STUDIES
 from orbitproblems.studies.missions import EXAMPLES, example_text, example_title
@@ -16,9 +17,9 @@ _WIDTH = 100
 
 
 def list_names(name: Annotated[str | None, typer.Argument(help="A problem, to see its arguments.")] = None) -> None:
-    """Show the problems, examples, algorithms and studies, or one problem's arguments."""
+    """Show the problems, examples, suite, algorithms and studies, or one problem's arguments."""
     if name is not None:
-        _show_problem(name)
+        (_show_instance if name in INSTANCES else _show_problem)(name)
         return
     from orbitproblems.adapters.algorithms.names import DESCRIPTIONS, algorithm_names
 
@@ -27,6 +28,10 @@ def list_names(name: Annotated[str | None, typer.Argument(help="A problem, to se
         {name: " ".join(_settings(problem_class(name)).values()) for name in problem_names()},
     )
     _show("\nExamples", {name: example_title(name) for name in EXAMPLES})
+    _show(
+        "\nThe benchmark suite (variables, objectives, constraints)",
+        {name: f"{instance.sizes:>9}  {instance.about}" for name, instance in INSTANCES.items()},
+    )
     _show("\nAlgorithms", {name: DESCRIPTIONS.get(name, "from a plugin") for name in algorithm_names()})
     _show("\nStudies", STUDIES)
 
@@ -37,6 +42,16 @@ def example(name: Annotated[str | None, typer.Argument(help="Leave it out to see
         _show("Examples", {name: example_title(name) for name in EXAMPLES})
     else:
         print(example_text(name), end="")
+
+
+def _show_instance(name: str) -> None:
+    instance = INSTANCES[name]
+    sizes = ", ".join(f"{kind}: {count}" for kind, count in instance.size.items())
+    print(f"{name}: {instance.about} ({sizes})")
+    _show(
+        f"\nIt is the problem {instance.problem}, with its defaults{' but for' * bool(instance.arguments)}",
+        {argument: str(value) for argument, value in instance.arguments.items()},
+    )
 
 
 def _show_problem(name: str) -> None:

@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 import typer
 from pymoo.core.problem import Problem
 
-from orbitproblems import checks, problem_names
+from orbitproblems import checks, problem_names, suite
 from orbitproblems.studies.cli.options import Algorithm, Out, Overwrite, pairs
 from orbitproblems.studies.missions import EXAMPLES, Mission
 
@@ -17,7 +17,7 @@ if TYPE_CHECKING:
 
 
 def solve(
-    name: Annotated[str, typer.Argument(help="A mission file, or the name of a problem or an example.")],
+    name: Annotated[str, typer.Argument(help="A mission file, or the name of a problem, example or suite instance.")],
     changes: Annotated[
         list[str] | None, typer.Option("--set", metavar="KEY=VALUE", help="An argument of the problem.")
     ] = None,
@@ -69,7 +69,7 @@ def _mission_file(name: str) -> Path | None:
     path = Path(name)
     if path.suffix.lower() == ".toml":
         return path
-    problems = problem_names()
+    problems = [*problem_names(), *suite()]
     if name in problems:
         return None
     if path.is_file():

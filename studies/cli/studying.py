@@ -17,6 +17,7 @@ STUDIES = {
     "periodic-orbits": "Earth-Moon families, their stability and their manifolds",
     "cislunar-transfers": "from L1 and L2 to GEO, seen and unseen, and heteroclinic connections",
     "compare-algorithms": "the algorithms on each problem, at equal budgets",
+    "compare-on-suite": "well-known algorithms on the benchmark suite, with and without polishing",
     "published-results": "the theses' tables beside ours",
 }
 

@@ -29,12 +29,16 @@ class Comparison:
     report: Path
 
     def __str__(self) -> str:
-        columns = ["problem", "algorithm", "success_rate", "median_cost", "median_hypervolume", "median_wall_time_s"]
-        table = self.summary[columns].dropna(axis=1, how="all")
+        from orbitproblems.studies.comparison.measures import record_breakers  # It loads pandas.
+
+        medians = [f"median_{measure}" for measure in ("cost", "hypervolume", "gap", "wall_time_s")]
+        table = self.summary.filter(["problem", "algorithm", "success_rate", *medians]).dropna(axis=1, how="all")
         lines = [table.to_string(index=False, na_rep="", float_format="{:.6g}".format)] if len(table) else []
         for status in ("failed", "refused"):
             if len(errors := self.runs.error[self.runs.status == status]):
                 lines.append(f"{len(errors)} runs {status}, the first with: {errors.iloc[0]}")
+        if len(breakers := record_breakers(self.runs)):
+            lines.append(f"{len(breakers)} runs beat the best known on {', '.join(breakers.problem.unique())}.")
         return "\n".join([*lines, f"Report: {self.report}"])
 
 

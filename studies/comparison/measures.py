@@ -14,38 +14,58 @@ from orbitproblems.studies.comparison.trial import Record
 REFERENCE_POINT = 1.1  # in every normalised objective
 SIGNIFICANCE = 0.05
 _COST_FLOOR = 1e-8  # A relative tolerance alone could never be met where the optimum is zero.
+LEAST_WIN = 1e-9  # A run beats a best-known front if its gap is this far below zero. Less is rounding.
+
+Points = Sequence[Sequence[float]] | Array
 
 
 class Yardstick:
-    """Everything that any run of a problem found. Its ideal and nadir points normalise the objectives."""
+    """The front that a problem's runs are measured against. Its ideal and nadir points normalise the objectives.
 
-    def __init__(self, records: Iterable[Record], objectives: int) -> None:
+    It is the `best_known` front if there is one, and else the best of all that the runs found.
+    """
+
+    def __init__(self, records: Iterable[Record], objectives: int, best_known: Array | None = None) -> None:
         found = np.array([f for record in records for f in record["F"]], dtype=float).reshape(-1, objectives)
-        self.is_front = objectives > 1
-        self.front = found[moocore.is_nondominated(found)] if self.is_front and len(found) else found
+        self.is_front, self.is_best_known = objectives > 1, best_known is not None
+        if best_known is not None:
+            self.front = best_known
+        else:
+            self.front = found[moocore.is_nondominated(found)] if self.is_front and len(found) else found
         self.ideal = self.front.min(axis=0, initial=np.inf)
         self.nadir = self.front.max(axis=0, initial=-np.inf) if self.is_front else self.ideal
 
-    def _normalised(self, F: Sequence[Sequence[float]] | Array) -> Array:
+    def normalised(self, F: Points) -> Array:
         span = self.nadir - self.ideal
         scaled: Array = (np.array(F) - self.ideal) / np.where(span > 0, span, 1)
         return scaled
 
-    def hypervolume(self, F: Sequence[Sequence[float]]) -> float:
-        return float(moocore.hypervolume(self._normalised(F), ref=[REFERENCE_POINT] * len(self.ideal))) if F else 0.0
+    def hypervolume(self, F: Points) -> float:
+        return float(moocore.hypervolume(self.normalised(F), ref=REFERENCE_POINT)) if len(F) else 0.0
+
+    def gap(self, F: Points) -> float:
+        """The share of this front's hypervolume that `F` lacks, or by which its cost is higher. Negative if it wins.
+
+        A cost under 1 gives a plain difference, since the best may be zero.
+        """
+        if self.is_front:
+            return 1 - self.hypervolume(F) / self.hypervolume(self.front)
+        cost, best = min((f[0] for f in F), default=np.inf), self.ideal[0]
+        return float((cost - best) / max(abs(best), 1))
 
     def measures(self, record: Record) -> dict[str, float]:
         """A run with no feasible point ranks last in each."""
         F = record["F"]
         values = {"points": len(F), "cost": min((f[0] for f in F), default=np.inf)}
         if self.is_front:
-            distance = moocore.igd_plus(self._normalised(F), self._normalised(self.front)) if F else np.inf
+            distance = moocore.igd_plus(self.normalised(F), self.normalised(self.front)) if F else np.inf
             values |= {"hypervolume": self.hypervolume(F), "igd_plus": float(distance)}
-        return values
+        return values | {"gap": self.gap(F)} if self.is_best_known else values
 
     def successes(self, runs: pd.DataFrame, tolerance: float) -> Mask:
         if self.is_front:
-            is_near = runs["hypervolume"] >= (1 - tolerance) * runs["hypervolume"].max()
+            best = self.hypervolume(self.front) if self.is_best_known else runs["hypervolume"].max()
+            is_near = runs["hypervolume"] >= (1 - tolerance) * best
         else:
             is_near = runs["cost"] <= self.ideal[0] + max(tolerance * abs(self.ideal[0]), _COST_FLOOR)
         return np.asarray(is_near & (runs["points"] > 0), dtype=bool)
@@ -67,7 +87,7 @@ class Yardstick:
 
 def summarise(runs: pd.DataFrame) -> pd.DataFrame:
     """A row for each problem and algorithm. The work is the median run's."""
-    medians = ("cost", "hypervolume", "igd_plus", "evaluations", "polish_evaluations", "arcs", "wall_time_s")
+    medians = ("cost", "hypervolume", "igd_plus", "gap", "evaluations", "polish_evaluations", "arcs", "wall_time_s")
     groups = runs.assign(feasible=runs.status == "ok", failed=runs.status == "failed").groupby(
         ["problem", "algorithm"], sort=False
     )
@@ -77,8 +97,13 @@ def summarise(runs: pd.DataFrame) -> pd.DataFrame:
         failed=("failed", "sum"),
         success_rate=("success", "mean"),
         best_cost=("cost", "min"),
-        **{f"median_{column}": (column, "median") for column in medians},
+        **{f"median_{column}": (column, "median") for column in medians if column in runs},
     ).reset_index()
+
+
+def record_breakers(runs: pd.DataFrame) -> pd.DataFrame:
+    """The runs that beat a best-known front."""
+    return runs[runs.gap < -LEAST_WIN] if "gap" in runs else runs.iloc[:0]
 
 
 def holm(p_values: Array) -> Array:

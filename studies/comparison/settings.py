@@ -15,9 +15,12 @@ import numpy as np
 from pymoo.core.problem import Problem
 
 from orbitproblems import checks, get_problem
-from orbitproblems.adapters.algorithms.names import UnsuitedAlgorithm, prepare
+from orbitproblems.adapters.algorithms.driver import UnsuitedAlgorithm
+from orbitproblems.adapters.algorithms.names import prepare
 from orbitproblems.adapters.plain import with_hooks
 from orbitproblems.adapters.solver import polishing_method
+from orbitproblems.benchmark.best_known import BestKnown
+from orbitproblems.benchmark.instances import INSTANCES
 from orbitproblems.formats.files import decode, encode
 from orbitproblems.formats.toml_files import located, read_toml
 from orbitproblems.registry import name_of
@@ -37,6 +40,10 @@ class Entry:
 
     def problem(self) -> Problem:
         return get_problem(self.name, **decode(self.keywords))
+
+    def best_known(self) -> BestKnown | None:
+        """Only a problem that is asked for by its name in the suite is scored against a stored front."""
+        return BestKnown.read(self.name) if self.name in INSTANCES else None
 
 
 @dataclass(frozen=True)

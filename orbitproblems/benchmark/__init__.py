@@ -1,0 +1,1 @@
+"""The benchmark suite: instances with fixed names, and the best front known for each."""
