@@ -25,9 +25,9 @@ _SHARE_OF_REACH = 0.46
 _NODES = np.array([-1, *Legendre.basis(10).deriv().roots(), 1])
 
 # From values at the nodes: to their polynomial, to that of their integral, and to that integral at the nodes.
-_TO_POLYNOMIAL = np.linalg.inv(polyvander(_NODES, len(_NODES) - 1))
+_TO_POLYNOMIAL = np.linalg.inv(polyvander(_NODES, len(_NODES) - 1)).astype(float)
 _TO_INTEGRAL = polyint(_TO_POLYNOMIAL, lbnd=-1)
-_TO_GAINS = polyvander(_NODES[1:], len(_NODES)) @ _TO_INTEGRAL
+_TO_GAINS = (polyvander(_NODES[1:], len(_NODES)) @ _TO_INTEGRAL).astype(float)
 
 
 def width_rad(start: Osculating) -> Expression:

@@ -90,4 +90,5 @@ class Polynomial:
 def _to_bernstein(degree: int) -> Array:
     """Line j holds the terms of (1 + x)^j (1 − x)^(degree − j), each over its binomial coefficient."""
     lines = [polymul(polypow([1, 1], j), polypow([1, -1], degree - j)) for j in range(degree + 1)]
-    return np.array(lines) / [comb(degree, power) for power in range(degree + 1)]
+    matrix: Array = np.array(lines) / [comb(degree, power) for power in range(degree + 1)]
+    return matrix

@@ -60,9 +60,9 @@ class Track:
 
         found, row = self.findings, self.row[self._by_row].repeat(2)
         start, end = in_order(found.first_start, found.second_start), in_order(found.first_end, found.second_end)
-        pieces = Intervals(row, start, np.minimum(end, end_time[row]), in_order(found.first_label, found.second_label))
-        whole = _merged(pieces.take(np.flatnonzero(pieces.end > pieces.start)))
-        return whole._replace(label=whole.label.astype(np.intp))
+        label, end = in_order(found.first_label, found.second_label), np.minimum(end, end_time[row])
+        kept = np.flatnonzero(end > start)
+        return _merged(Intervals(row[kept], start[kept], end[kept], label[kept].astype(np.intp)))
 
     def states_at(self, rows: Indices, times: Array) -> Array:
         # Complex numbers sort by (row, time) exactly.
