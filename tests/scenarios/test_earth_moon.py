@@ -215,12 +215,18 @@ def test_notes_warn_of_long_flights_steep_ends_and_bounds():
         ({"target": Orbit(altitude_km=90_000, body="moon")}, "periodic_orbit"),
         ({"target": Orbit(altitude_km=0, body="moon")}, "landing"),
         ({"target": periodic_orbit("L1-lyapunov", 3.1, system=0.01)}, "earth-moon"),
+        ({"target": {"family": "dro", "days": 14}}, "Did you mean 'period_days'"),
+        ({"target": {"family": "dro"}}, "one of jacobi, period and period_days"),
         ({"impulses": 1}, "at least 2"),
     ],
 )
 def test_refusals_name_the_fix(arguments, message):
     with pytest.raises(ValueError, match=message):
         case("LEO to NRHO", **arguments)
+
+
+def test_a_mission_file_can_name_a_periodic_orbit():
+    assert case("NRHO to DRO", target={"family": "dro", "period_days": 14}).target == case("NRHO to DRO").target
 
 
 def test_figures_show_both_frames():

@@ -1,7 +1,9 @@
 """The two orbits that a user names, checked, and the limits that follow from them."""
 
 import math
+from collections.abc import Mapping
 from functools import cache, lru_cache
+from typing import Any
 
 import numpy as np
 
@@ -26,6 +28,8 @@ def orbit_of(name: str, value: object) -> Orbit | PeriodicOrbit:
     if isinstance(value, PeriodicOrbit):
         check_system(name, value)
         return value
+    if isinstance(value, Mapping) and "family" in value:
+        return _of_family(name, value)
     if isinstance(value, str) and value.strip().isalnum():
         return _named(name, value.strip().upper())
     orbit = Orbit.of(value, name)
@@ -45,14 +49,24 @@ def orbit_of(name: str, value: object) -> Orbit | PeriodicOrbit:
     return orbit
 
 
+def _of_family(name: str, keys: Mapping[str, Any]) -> PeriodicOrbit:
+    """How a mission file asks for a periodic orbit."""
+    given = [checks.choice(f"{name} key", key, ("jacobi", "period", "period_days")) for key in keys if key != "family"]
+    if len(given) != 1:
+        raise ValueError(f"{name} needs one of jacobi, period and period_days beside its family.")
+    if given == ["period_days"]:
+        return periodic_orbit(keys["family"], period=checks.number("period_days", keys["period_days"]) / DAYS)
+    return periodic_orbit(**keys)
+
+
 def _named(name: str, word: str) -> Orbit | PeriodicOrbit:
     examples = {
         "LEO": "Orbit(altitude_km=200, inclination_deg=28.5)",
         "GTO": "Orbit(periapsis_altitude_km=250, apoapsis_altitude_km=35786, inclination_deg=6)",
         "LLO": 'Orbit(altitude_km=100, inclination_deg=90, body="moon")',
-        "DRO": 'periodic_orbit("dro", period=3.2)',
-        "L1": 'periodic_orbit("L1-halo-north", jacobi=3.1)',
-        "L2": 'periodic_orbit("L2-halo-south", jacobi=3.1)',
+        "DRO": '{"family": "dro", "period_days": 14}',
+        "L1": '{"family": "L1-halo-north", "jacobi": 3.1}',
+        "L2": '{"family": "L2-halo-south", "jacobi": 3.1}',
     }
     if word in examples:
         raise ValueError(f"{word} is no single orbit. Give {name} as, for example, {examples[word]}.")

@@ -65,17 +65,17 @@ def _aim(conic: Conic, X: Array, rng: np.random.Generator) -> None:
 
 
 def flyby_fans(route: Route, floor: float, arcs: int, days: Array, rng: np.random.Generator) -> tuple[Fan, Fan]:
-    """The ways in to, and out of, perilunes of any orientation, each with a kick along its track."""
+    """The ways in to, and out of, perilunes of any orientation, each with a kick along its track if it may burn."""
     height = np.maximum(rng.random(arcs) - _SHARE_ON_THE_FLOOR, 0) / (1 - _SHARE_ON_THE_FLOOR)
     distance = floor * _HIGHEST_FLYBY**height
     turns = scipy.spatial.transform.Rotation.random(arcs, rng=rng)
     position, along = distance[:, None] * turns.apply([1, 0, 0]), turns.apply([0, 1, 0])
-    before, after = (
-        _speed(_mostly_low(*_FLYBY_C3[end.anchor], arcs, rng), MOON, distance)[:, None] * along
-        for end in (route.origin, route.target)
-    )
-    states = np.hstack([position, before - np.cross([0, 0, 1], position)]) + ROTATING_STATES[MOON]
-    X = WAYPOINT.variables_of(states, after - before)
+    ends = route.origin, route.target
+    before, after = (_speed(_mostly_low(*_FLYBY_C3[end.anchor], arcs, rng), MOON, distance) for end in ends)
+    if route.impulses == 2:
+        before = after = np.maximum(before, after)
+    states = np.hstack([position, before[:, None] * along - np.cross([0, 0, 1], position)]) + ROTATING_STATES[MOON]
+    X = WAYPOINT.variables_of(states, (after - before)[:, None] * along)
     sites = _sites(WAYPOINT, X)
     return Fan(X, _flown(sites[:, STATE], -days)), Fan(X, _flown(kicked(sites), days))
 

@@ -9,13 +9,14 @@ from orbitproblems.arrays import Array, Indices
 from orbitproblems.scenarios.earth_moon.fans import Fan, end_fan, flyby_fans
 from orbitproblems.scenarios.earth_moon.shooting import Shooting
 from orbitproblems.scenarios.earth_moon.stations import POSITION, VELOCITY, WAYPOINT, Anchor
-from orbitproblems.scenarios.earth_moon.transfers import Transfer
+from orbitproblems.scenarios.earth_moon.transfers import Start, Transfer
 from orbitproblems.three_body.earth_moon import DAYS, MOON
 
 _SAMPLES = 30
 _MIDCOURSE_SHARES = (0.15, 0.3, 0.5, 0.7, 0.85)
 _LONGEST_MENDING = 0.5  # Over a longer time, a miss in position is no easier to make up.
 _MOST_FLYBY_MISMATCH = 1.0  # Most flybys lead nowhere, and this spares the search for their partners.
+_CANDIDATES, _OTHER_PHASE_RAD = 200, 0.5
 _FLYBY_TIME_RANGE = (0.8, 1.05)  # as shares of the time asked for
 
 
@@ -39,15 +40,17 @@ class Scout:
         self._kinds = [self._direct]
         if route.impulses > 2:
             self._kinds.append(self._with_midcourse)
-        if route.impulses > 2 and Anchor.MOON not in (route.origin.anchor, route.target.anchor):
+        if route.impulses > 2 and route.origin.anchor == route.target.anchor == Anchor.ROTATING:
+            self._kinds.append(self._at_other_phases)
+        if Anchor.MOON not in (route.origin.anchor, route.target.anchor):
             self._kinds.append(self._with_flyby)
             halves = self._days[2 * self._days < longest]
             inbound, self._flybys = flyby_fans(route, shooting.floors[MOON], arcs, halves, rng)
             self._before_flyby = self._pair_at_equal_times(inbound, self._leaving)
             self._after_flyby = self._pair_at_equal_times(self._flybys, self._arriving)
 
-    def guesses(self, limits_days: list[float], count: int) -> list[tuple[Transfer, float]]:
-        """Up to `count` of each kind for each time limit, with that limit. The best of every sort come first."""
+    def guesses(self, limits_days: list[float], count: int) -> list[Start]:
+        """About `count` of each kind for each time limit, with that limit. The best of every sort come first."""
         ranked = [
             (rank, guess, limit)
             for limit in limits_days
@@ -78,6 +81,18 @@ class Scout:
             transfers += self._transfers(best, [waypoints], pairs.partner[best], leg_days)
             costs += cost[best].tolist()
         return [transfers[i] for i in _least(np.array(costs), count)]
+
+    def _at_other_phases(self, days: float, count: int) -> list[Transfer]:
+        """Between periodic orbits families abound, and the best few guesses are often of one. These lie apart."""
+        phase_columns = [columns.start for _, _, columns in self._route.with_impulses(3).ends]
+        apart: list[Transfer] = []
+        for guess in self._with_midcourse(days, _CANDIDATES):
+            turns = [(guess.x - other.x)[phase_columns] for other in apart]
+            if all(np.cos(turn).min() < np.cos(_OTHER_PHASE_RAD) for turn in turns):
+                apart.append(guess)
+            if len(apart) > 2 * count:
+                break
+        return apart[1:]  # The first is the best midcourse guess over again.
 
     def _with_flyby(self, days: float, count: int) -> list[Transfer]:
         """A flyby whose two sides each meet an end's arc half way, at that flyby's best split of the time."""

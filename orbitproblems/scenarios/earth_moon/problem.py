@@ -38,7 +38,8 @@ from orbitproblems.trajectory import Trajectory
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
-_POLISHING_STEPS, _FEW_ARCS = 100, 400
+_POLISHING_STEPS = 100
+_FEW_ARCS = 400  # in each fan, for other algorithms' first guesses
 
 
 class EarthMoonTransfer(OrbitProblem):
@@ -49,11 +50,12 @@ class EarthMoonTransfer(OrbitProblem):
     a result to a date.
 
     A row holds, for each impulse, where it is made and its three components; then the days of flight, and each leg's
-    share of them. `variable_names` spells it out. A row's legs need not join: Newton's method closes the gaps at the
-    same times, and the corrected transfer is what is scored. A solved row needs no correction.
+    share of them. `variable_names` spells it out. A row's legs need not join: the gaps are closed in the same time
+    of flight, with a few steps of descent, and that corrected transfer is scored. A solved row needs no correction.
 
     Args:
-        origin: An Orbit about the Earth or the Moon, "GEO", "NRHO" (Gateway's), or an Earth-Moon PeriodicOrbit.
+        origin: An Orbit about the Earth or the Moon, "GEO", "NRHO" (Gateway's), or an Earth-Moon PeriodicOrbit,
+            which may be given as its family with one of jacobi and period_days.
         target: Another of those. The two may not both be conics about one body.
         max_days: The longest flight.
         impulses: The most impulses, from 2 to 4. A third allows a powered flyby of the Moon.

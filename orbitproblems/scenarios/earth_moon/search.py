@@ -7,20 +7,19 @@ import numpy as np
 
 from orbitproblems.scenarios.earth_moon.guesses import Scout
 from orbitproblems.scenarios.earth_moon.shooting import Shooting
-from orbitproblems.scenarios.earth_moon.transfers import Transfer, as_rows, improved, with_null_burn
+from orbitproblems.scenarios.earth_moon.transfers import Start, Transfer, as_rows, improved, with_null_burn
 from orbitproblems.search import Search
 from orbitproblems.three_body.earth_moon import SPEED_M_S
 
-Start = tuple[Transfer, float]  # and the limit in days under which to descend from it
-
 _LEAST_RUNGS, _MOST_SHORTENING = 10, 0.25
 _LEADERS = 3  # Families of transfers lie close together, so each rung keeps more than its best.
-_SAME_COST, _LEAST_SAVING, _SAME_DAYS = 0.3 / SPEED_M_S, 0.01 / SPEED_M_S, 0.01
+_SAME_COST, _SAME_DAYS = 0.3 / SPEED_M_S, 0.01  # Transfers this close are taken for one,
+_LEAST_SAVING = 0.01 / SPEED_M_S  # unless the later is cheaper by this much.
 _WORTH_AN_IMPULSE = 0.1 / SPEED_M_S
 _EXTRA_BURN_SHARES = (0.15, 0.5, 0.85)
-_STEPS, _ROUNDS = 50, 8
+_STEPS, _ROUNDS = 50, 8  # A leader that has not settled in one round goes on in the next.
 _LEAST_POINTS, _FILLS = 40, 4
-_EVALUATIONS_A_DESCENT = 3  # Scoring a row flies it up to 20 times, and a descent about 60.
+_EVALUATIONS_A_DESCENT = 3  # Scoring a random row flies it about 20 times, and a descent about 60.
 
 
 class FrontSearch:

@@ -16,7 +16,8 @@ from orbitproblems.three_body.earth_moon import SPEED_M_S
 
 CLOSED = 1e-9  # the widest gap of a feasible row: 0.4 m, or 1 µm/s
 _ROUGHLY_CLOSED, _CLOSED_ENOUGH_TO_DESCEND = 1e-6, 1e-3
-_NEWTON_STEPS, _MENDING_STEPS, _SAVING_STEPS, _FINAL_STEPS = 20, 12, 6, 5
+_NEWTON_STEPS = 20  # before and after a descent
+_MENDING_STEPS, _SAVING_STEPS, _FINAL_STEPS = 12, 6, 5  # in the correction of a row: Newton, descent, Newton
 _NULL_BURN = 0.3 / SPEED_M_S
 
 
@@ -42,12 +43,16 @@ class Transfer:
         return self.days == self.limit_days
 
 
+Start = tuple[Transfer, float]  # with the limit in days under which to descend from it
+
+
 def corrected(shooting: Shooting, X: Array) -> Points:
     """Rows with their gaps closed, if they will close, in the same time of flight. A solved row stays as it is."""
     route = shooting.route
     box = route.box(len(X))
     X = box.clip(route.wrapped(X))
     box.hold(route.days_column, X)
+    # A null burn stays null.
     for columns, burns in zip(route.kick_columns[1:-1], route.burns(X).T[1:-1], strict=True):
         null = np.ix_(burns == 0, columns)
         box.low[null] = box.high[null] = 0
@@ -71,22 +76,28 @@ def _mended(rough: Shooting, X: Array, box: Box) -> Points:
     return points
 
 
-def improved(shooting: Shooting, starts: Sequence[tuple[Transfer, float]], steps: int) -> list[Transfer]:
-    """Descend from each transfer under its limit in days. Those that cannot be closed are left out."""
+def improved(shooting: Shooting, starts: Sequence[Start], steps: int) -> list[Transfer]:
+    """Descend from each transfer under its limit in days. Those that cannot be closed are left out.
+
+    One with more impulses than the route allows is an unpowered flyby, whose waypoint only steadies the shooting.
+    """
     found: list[Transfer] = []
     for impulses in sorted({transfer.impulses for transfer, _ in starts}):
         alike = [start for start in starts if start[0].impulses == impulses]
         with np.errstate(all="ignore"):
-            found += _improved_alike(replace(shooting.with_impulses(impulses), model=ROUGH), alike, steps)
+            rough = replace(shooting.with_impulses(impulses), model=ROUGH)
+            found += _improved_alike(rough, alike, steps, is_unpowered=impulses > shooting.route.impulses)
     return [without_null_burns(shooting.route, transfer) for transfer in found]
 
 
-def _improved_alike(shooting: Shooting, starts: Sequence[tuple[Transfer, float]], steps: int) -> Iterator[Transfer]:
+def _improved_alike(shooting: Shooting, starts: Sequence[Start], steps: int, is_unpowered: bool) -> Iterator[Transfer]:
     route, size = shooting.route, len(shooting.route.variables)
     X, limits = np.array([transfer.x for transfer, _ in starts]), np.array([limit for _, limit in starts])
     curvature = np.array([np.broadcast_to(transfer.curvature, (size, size)) for transfer, _ in starts])
     box = route.box(len(X))
     box.high[:, route.days_column] = limits
+    if is_unpowered:
+        box.hold(route.kick_columns[1:-1], np.zeros_like(X))
 
     start = close_gaps(shooting.evaluate, X, box, _CLOSED_ENOUGH_TO_DESCEND, _NEWTON_STEPS)
     rows = np.flatnonzero(start.error <= _CLOSED_ENOUGH_TO_DESCEND)
@@ -133,6 +144,7 @@ def with_null_burn(shooting: Shooting, X: Array, leg: int, share: float) -> Arra
 
 def as_rows(shooting: Shooting, transfers: Sequence[Transfer]) -> Array:
     """Rows of the full route, in which the impulses that a transfer does not use are null."""
+    transfers = [without_null_burns(shooting.route, transfer, null=0) for transfer in transfers]
     blocks = [np.empty((0, len(shooting.route.variables)))]
     for impulses in sorted({transfer.impulses for transfer in transfers}):
         X = np.array([transfer.x for transfer in transfers if transfer.impulses == impulses])
