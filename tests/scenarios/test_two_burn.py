@@ -189,7 +189,7 @@ def test_propellant_for_impulses_alone_is_not_enough():
 
 
 def test_a_small_budget_gives_a_rough_front_and_says_so():
-    solution = solve(FiniteThrustTransfer(), seed=1, evaluations=1000)
+    solution = solve(FiniteThrustTransfer(), seed=1, evaluations=600)
     assert len(solution) >= 50 and "budget ended" in solution.notes[0]
     assert front_excess(2, solution.F).max() < 0.02
     assert (np.abs(np.diff(solution.F, axis=0)).max(axis=1) > 1e-4).all()
