@@ -76,9 +76,9 @@ def solve(
             progress_bar(f"{name}: evaluations", evaluations, progress) as run.on_progress,
         ):
             search_and_polish(run, search, method)
+        solution = Solution.of(run, verified(run), name, seed, settings)
     except KeyboardInterrupt:
         raise Interrupted(_so_far(run, name, seed, settings)) from None
-    solution = Solution.of(run, verified(run), name, seed, settings)
     if method and not run.is_polished and problem.n_obj > 1:
         solution.notes.append(
             "The budget ended before polishing did, so the front may be rough. Allow more evaluations."
