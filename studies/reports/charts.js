@@ -6,6 +6,7 @@ const PALETTE = ["#0173b2", "#029e73", "#de8f05", "#cc78bc", "#ca9161", "#56b4e9
 const [COAST, BURN, GUIDE, FAINT] = [PALETTE[0], "#d55e00", "#777777", "#c3cad3"];
 const LAYOUT = { font: { family: "system-ui, sans-serif", size: 13 }, hoverlabel: { align: "left" } };
 const LEGEND_ON_TOP = { orientation: "h", x: 0, y: 1, yanchor: "bottom" };
+const FLAT_AXIS = { zeroline: false, automargin: true, exponentformat: "none" };
 const AXES = ["x", "y", "z"];
 const CAMERA = { eye: { x: 0.5, y: -1.2, z: 1.7 }, center: { x: 0, y: 0, z: -0.2 } };
 const BOX_DIAGONAL = 1.75; // of a 3-D scene: as much as that camera sees whole
@@ -13,15 +14,15 @@ const BOX_DIAGONAL = 1.75; // of a 3-D scene: as much as that camera sees whole
 // plotly reads its labels as HTML, and these may be a user's.
 const literal = (text) => String(text).replaceAll("&", "&amp;").replaceAll("<", "&lt;").replaceAll(">", "&gt;");
 const rounded = (value) => (value === null ? "" : String(Number(value.toPrecision(6))));
-const titled = (label) => ({ title: { text: literal(label) }, zeroline: false, automargin: true, exponentformat: "none" });
+const titled = (label) => ({ title: { text: literal(label) }, ...FLAT_AXIS });
 const least = (values) => values.reduce((a, b) => Math.min(a, b), Infinity);
 const greatest = (values) => values.reduce((a, b) => Math.max(a, b), -Infinity);
 
 function frontChart(front, chosen, isInRange) {
   const [across, up, third] = front.figures.slice(0, front.objectives);
   const points = across.values.map((_, point) => point);
-  const hover = (point) =>
-    [`<b>Point ${point}</b>`, ...front.figures.map((f) => `${literal(f.label)}: ${rounded(f.values[point])}`)].join("<br>");
+  const figuresOf = (point) => front.figures.map(({ label, values }) => `${literal(label)}: ${rounded(values[point])}`);
+  const hover = (point) => [`<b>Point ${point}</b>`, ...figuresOf(point)].join("<br>");
   const shades = third && {
     color: third.values,
     colorscale: "Viridis",
@@ -111,8 +112,8 @@ function globe({ x, radius }) {
 // A dot as well as a name, since a body drawn to scale may be smaller than a pixel.
 function nameTag({ name, x, radius }) {
   const place = { x: [x], y: [0], z: [radius] };
-  const marker = { size: 1.5, color: GUIDE };
-  return { type: "scatter3d", mode: "markers+text", ...place, marker, text: [literal(name)], hoverinfo: "skip", showlegend: false };
+  const look = { mode: "markers+text", marker: { size: 1.5, color: GUIDE }, hoverinfo: "skip", showlegend: false };
+  return { type: "scatter3d", ...place, ...look, text: [literal(name)] };
 }
 
 function boxAround(shapes) {
@@ -134,11 +135,12 @@ function bodiesInView(bodies, box) {
 // The same scale on all three axes, and some depth even for a flat path.
 function equalAxes(box, unit) {
   const sides = box.map(({ low, high }) => 1.05 * Math.max(high - low, longestSide(box) / 4));
-  const look = { nticks: 5, tickfont: { size: 11 }, zeroline: false, showspikes: false };
+  const look = { tickfont: { size: 11 }, zeroline: false, showspikes: false };
   const scene = { aspectmode: "manual", aspectratio: {} };
   box.forEach(({ low, high }, k) => {
     const range = [(low + high - sides[k]) / 2, (low + high + sides[k]) / 2];
-    scene[`${AXES[k]}axis`] = { title: { text: `${AXES[k]} (${unit})` }, range, ...look };
+    const nticks = sides[k] < longestSide(box) / 2 ? 3 : 5;
+    scene[`${AXES[k]}axis`] = { title: { text: `${AXES[k]} (${unit})` }, range, nticks, ...look };
     scene.aspectratio[AXES[k]] = (BOX_DIAGONAL * sides[k]) / Math.hypot(...sides);
   });
   return scene;
@@ -147,8 +149,9 @@ function equalAxes(box, unit) {
 function pathChart(flights, endOrbits, { bodies, units }) {
   const strokes = (some, kind) => some.flatMap((flight) => flight.strokes.filter((stroke) => stroke.kind === kind));
   const isCrowded = flights.length > 1 || flights[0].laps.drawn > 30;
+  const width = isCrowded ? 1.5 : 3;
   const coasts = groupsOf(flights).map(({ name, colour, flights: members }) =>
-    lines(strokes(members, "coast"), flights.length > 1 ? name : "coast", { color: colour, width: isCrowded ? 1.5 : 3 }),
+    lines(strokes(members, "coast"), flights.length > 1 ? name : "coast", { color: colour, width }),
   );
   const thrust = lines(strokes(flights, "burn"), "thrust", { color: BURN, width: isCrowded ? 2 : 7 });
   const ends = Object.entries(endOrbits).map(([name, orbit], k) =>
@@ -159,7 +162,8 @@ function pathChart(flights, endOrbits, { bodies, units }) {
   const data = [...paths, ...inView.filter((body) => body.radius).map(globe), ...inView.map(nameTag)];
   const scene = { ...equalAxes(boxAround(data), units.length), camera: CAMERA };
   const margin = { l: 0, r: 0, t: 30, b: 0 };
-  return { data, layout: { ...LAYOUT, scene, margin, showlegend: true, legend: LEGEND_ON_TOP, uirevision: "keep the view" } };
+  const layout = { ...LAYOUT, scene, margin, showlegend: true, legend: LEGEND_ON_TOP, uirevision: "keep the view" };
+  return { data, layout };
 }
 
 function timeAxis({ units, epoch }) {
@@ -191,13 +195,18 @@ function historyChart(flights, scene) {
   return { data, layout };
 }
 
+function passesOf({ name, passes }) {
+  const over = (target) => passes[target].map(([start, end]) => ({ name, target, start, end }));
+  return Object.keys(passes).flatMap(over);
+}
+
 // A row for each target, and a bar for each pass. A bar's outline keeps a pass of seconds in sight.
 function passesChart(flights, scene) {
   const targets = [...new Set(flights.flatMap((flight) => Object.keys(flight.passes)))].sort();
+  const hover = ({ name, target, start, end }) =>
+    `${literal(name)} over ${literal(target)}<br>${start} to ${end} ${scene.units.time}`;
   const data = groupsOf(flights).map(({ name, colour, flights: members }) => {
-    const passes = members.flatMap((flight) =>
-      Object.entries(flight.passes).flatMap(([target, spans]) => spans.map(([start, end]) => ({ flight, target, start, end }))),
-    );
+    const passes = members.flatMap(passesOf);
     return {
       type: "bar",
       orientation: "h",
@@ -207,19 +216,17 @@ function passesChart(flights, scene) {
       x: passes.map(({ start, end }) => end - start),
       width: 0.6,
       marker: { color: colour, line: { color: colour, width: 2 } },
-      hovertext: passes.map(
-        ({ flight, target, start, end }) => `${literal(flight.name)} over ${literal(target)}<br>${start} to ${end} ${scene.units.time}`,
-      ),
+      hovertext: passes.map(hover),
       hoverinfo: "text",
     };
   });
-  const rows = { tickvals: targets.map((_, row) => row), ticktext: targets.map(literal), range: [targets.length - 0.5, -0.5] };
+  const rows = { tickvals: targets.map((_, row) => row), ticktext: targets.map(literal) };
   const layout = {
     ...LAYOUT,
     height: 120 + Math.min(40 * targets.length, 900),
     margin: { l: 20, r: 10, t: 40, b: 50 },
     xaxis: { ...timeAxis(scene), range: [0, greatest(flights.map((flight) => flight.end))], showgrid: true },
-    yaxis: { ...rows, automargin: true, zeroline: false },
+    yaxis: { ...FLAT_AXIS, ...rows, range: [targets.length - 0.5, -0.5] },
     barmode: "overlay",
     hovermode: "closest",
     showlegend: flights.length > 1,

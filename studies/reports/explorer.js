@@ -1,7 +1,8 @@
 // Ties each front on the page to the plan of its chosen point. Users' text goes in as textContent only.
 "use strict";
 
-const CONFIG = { displaylogo: false, responsive: true, modeBarButtonsToRemove: ["select2d", "lasso2d", "sendChartToCloud"] };
+const UNWANTED_BUTTONS = ["select2d", "lasso2d", "sendChartToCloud"];
+const CONFIG = { displaylogo: false, responsive: true, modeBarButtonsToRemove: UNWANTED_BUTTONS };
 const ANY_EPOCH = "2030-01-31T12:00:00";
 
 function element(tag, content, className = "") {
@@ -48,10 +49,12 @@ class Explorer {
 
   // Small dots crowd the larger ones, so a click on one means its neighbour. The slider reaches every point.
   nearestPlanned(point) {
-    const objectives = this.front.figures.slice(0, 2).map(({ values }) => ({ values, span: greatest(values) - least(values) || 1 }));
-    const distance = (other) => Math.hypot(...objectives.map(({ values, span }) => (values[other] - values[point]) / span));
-    const planned = Object.keys(this.front.plans).map(Number);
-    return this.front.plans[point] ? point : (planned.sort((a, b) => distance(a) - distance(b))[0] ?? point);
+    const { figures, plans } = this.front;
+    if (plans[point]) return point;
+    const axes = figures.slice(0, 2).map(({ values }) => ({ values, span: greatest(values) - least(values) || 1 }));
+    const distance = (other) => Math.hypot(...axes.map(({ values, span }) => (values[other] - values[point]) / span));
+    const nearestFirst = Object.keys(plans).map(Number).sort((a, b) => distance(a) - distance(b));
+    return nearestFirst[0] ?? point;
   }
 
   isInRange(point) {
@@ -71,9 +74,8 @@ class Explorer {
     const plan = plans[point];
     this.point = this.slider.value = point;
     this.part("chosen").textContent = `Point ${point}` + (point === knee ? " (the knee)" : "");
-    this.part("figures").replaceChildren(
-      ...figures.map(({ label, values }) => element("div", [element("dt", label), element("dd", rounded(values[point]))])),
-    );
+    const entry = ({ label, values }) => element("div", [element("dt", label), element("dd", rounded(values[point]))]);
+    this.part("figures").replaceChildren(...figures.map(entry));
     this.part("flight").hidden = !scene;
     this.part("plan").hidden = !plan;
     this.part("path").style.visibility = plan ? "visible" : "hidden";
@@ -91,13 +93,14 @@ class Explorer {
     const start = `${exportCommand} --point ${this.point}` + (scene.needsEpoch ? ` --epoch ${ANY_EPOCH}` : "");
     this.part("commands").textContent =
       `${start} --out plan-${this.point}.${scene.suffix}\n${start} --format burns --out burns-${this.point}.csv`;
-    this.part("export-caption").textContent = scene.needsEpoch ? "Put in your own date: the design is flown again for it." : "";
+    this.part("export-caption").hidden = !scene.needsEpoch;
   }
 
   showFlights(flights, endOrbits) {
     const { scene } = this.front;
     const laps = (which) => flights.reduce((sum, flight) => sum + flight.laps[which], 0);
-    const thinned = laps("drawn") < laps("flown") ? ` Of ${laps("flown")} revolutions, ${laps("drawn")} are drawn.` : "";
+    const [drawn, flown] = [laps("drawn"), laps("flown")];
+    const thinned = drawn < flown ? ` Of ${flown} revolutions, ${drawn} are drawn.` : "";
     this.part("path-caption").textContent = `To scale, in ${scene.axes} axes. Drag to turn it.${thinned}`;
     this.draw("path", pathChart(flights, endOrbits, scene));
     const hasPasses = flights.every((flight) => flight.passes);
@@ -107,7 +110,7 @@ class Explorer {
 
   showBurns({ columns, rows, count, totals }) {
     const sums = Object.entries(totals).map(([label, total]) => `${label} ${rounded(total)}`);
-    const cut = rows.length < count ? ` The first and last ${rows.length / 2} are shown; the command below writes them all.` : "";
+    const cut = rows.length < count ? ` The first and last ${rows.length / 2} are shown; an export has them all.` : "";
     this.part("burns-caption").textContent = count
       ? `${count} in all: ${sums.join(", ")}. The orbit is the osculating one after each burn.${cut}`
       : "This design makes no burn.";
