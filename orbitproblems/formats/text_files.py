@@ -7,7 +7,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
 
-LARGEST_FILE_MB = 100  # The whole public catalogue of satellites takes 5 MB as TLEs, and under 100 as XML.
+LARGEST_FILE_MB = 100  # A catalogue of 30,000 satellites takes 5 MB as TLEs, and about 30 as XML.
 
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),

@@ -111,7 +111,7 @@ def _hidden_crossings(margin: Margin, samples: _Samples, inner: Indices, step: A
 def _roots(margin: Margin, left: _Samples, right: _Samples) -> Array:
     """By false position, with the weights of Anderson and Björck (1973).
 
-    scipy's `elementwise.find_root` would do, but each of its steps costs more than the margins of a whole row.
+    scipy's `elementwise.find_root` would do, but its overhead alone is about as long as a row takes.
     """
     roots, unsettled = np.empty(len(left.time)), np.arange(len(left.time))
     (window, old, at_old), (_, new, at_new) = left, right
