@@ -7,7 +7,7 @@ dependencies:
   - python>=3.11,<3.14
   - cloudpickle>=3
   - greenlet>=3.1
-  - heyoka.py>=7.13
+  - heyoka.py>=7.13.1
   - jinja2>=3.1
   - matplotlib-base>=3.8
   - numpy>=2.0
