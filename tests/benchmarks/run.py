@@ -11,6 +11,7 @@ from functools import partial
 from pathlib import Path
 
 import baselines
+import fronts
 import numpy as np
 import pygmo as pg
 from numpy.testing import assert_allclose
@@ -18,12 +19,27 @@ from pymoo.algorithms.soo.nonconvex.pso import PSO
 from pymoo.optimize import minimize
 from timing import seconds, show
 
-from orbitproblems import AuroralCoverage, CislunarTransfer, FiniteThrustTransfer, orbit_family
+from orbitproblems import (
+    AuroralCoverage,
+    CislunarTransfer,
+    FiniteThrustTransfer,
+    GroundCoverage,
+    OrbitTransfer,
+    orbit_family,
+    walker,
+)
 from orbitproblems.adapters import PontaniPSO, solve, to_pygmo
 from orbitproblems.dynamics import planar
 from orbitproblems.studies.comparison import compare
 
 HERE = Path(__file__).parent
+sys.path.insert(0, str(HERE.parent))
+
+import earth_moon_cases  # noqa: E402
+import ground_cases  # noqa: E402
+import spiral_cases  # noqa: E402
+import transfer_cases  # noqa: E402
+
 PENALTY = FiniteThrustTransfer(formulation="penalty")
 
 
@@ -77,7 +93,7 @@ def cpp():
             return
         evaluate = ctypes.CDLL(f"{folder}/two_burn.so").evaluate
     evaluate.argtypes = [ctypes.c_void_p, ctypes.c_int, ctypes.c_double, ctypes.c_void_p]
-    for count in (100, 1000):
+    for count, limit in ((100, 1), (1000, 0.6)):
         X = flyable(PENALTY, count)
 
         def costs_at(tolerance, X=X):
@@ -87,7 +103,12 @@ def cpp():
 
         for name, tolerance in tolerances(costs_at, PENALTY.evaluate(X)[:, 0]).items():
             ours, theirs = cpu_seconds(partial(PENALTY.evaluate, X), partial(costs_at, tolerance), repeats=300)
-            show(f"{count} transfers: ours over C++ at {name}", ours / theirs, detail=f"{ours * 1e6:.0f} µs")
+            show(
+                f"{count} transfers: ours over C++ at {name}",
+                ours / theirs,
+                at_most=limit if tolerance < 1e-9 else None,
+                detail=f"{ours * 1e6:.0f} µs",
+            )
 
 
 def swarm():
@@ -168,14 +189,31 @@ def orbits():
 def growth():
     def cost(problem, count):
         X = np.random.default_rng(1).uniform(problem.xl, problem.xu, (count, problem.n_var))
-        (duration,) = seconds(lambda: problem.evaluate(X), repeats=4)
+        (duration,) = cpu_seconds(lambda: problem.evaluate(X), repeats=3)
         tracemalloc.start()
         problem.evaluate(X)
         peak = tracemalloc.get_traced_memory()[1]
         tracemalloc.stop()
         return np.array([duration, peak])
 
+    def ground(satellites=4, targets=3, days=2):
+        places = np.random.default_rng(1).uniform([-50, -180], [50, 180], (targets, 2)).tolist()
+        return GroundCoverage(
+            satellites=walker(satellites, 4, 1, altitude_km=600, inclination_deg=55), targets=places, days=days
+        )
+
+    def spiral(thrust_n):
+        return OrbitTransfer(**spiral_cases.B | {"thrust_n": thrust_n, "max_days": None})
+
+    burns, lunar = transfer_cases.CASES["GTO"].within(), earth_moon_cases.case("NRHO to LLO")
     cases = {
+        "rows of burns": (burns, 16, burns, 160),
+        "revolutions": (spiral(2.0), 16, spiral(0.2), 16),
+        "Earth-Moon rows": (lunar, 32, lunar, 320),
+        "ground rows": (ground(), 100, ground(), 1000),
+        "satellites": (ground(), 100, ground(satellites=40), 100),
+        "targets": (ground(), 100, ground(targets=30), 100),
+        "days": (ground(), 100, ground(days=20), 100),
         "transfer rows": (PENALTY, 1000, PENALTY, 10_000),
         "coverage rows": (AuroralCoverage(), 1000, AuroralCoverage(), 10_000),
         "cislunar rows": (CislunarTransfer(), 200, CislunarTransfer(), 2000),
@@ -200,6 +238,37 @@ def workers():
     show("orbitproblems --help: seconds", duration)
 
 
+def release():
+    fronts.against_the_release()
+
+
+def scenarios():
+    for script in ("orbit_transfer", "spirals", "ground", "earth_moon"):
+        subprocess.run([sys.executable, HERE / f"{script}.py", "speed"], check=True)
+
+
+def compiled():
+    problems = {
+        "burns, GTO to GEO": transfer_cases.CASES["GTO"].within(),
+        "spiral, GTO to GEO": OrbitTransfer(**spiral_cases.B),
+        "ground coverage, three fires": ground_cases.case("A"),
+        "LEO to NRHO": earth_moon_cases.case("LEO to NRHO"),
+    }
+    warm_ups = {
+        "spiral, GTO to GEO": OrbitTransfer(**spiral_cases.B | {"thrust_n": 2.0})
+    }  # Its front is kept once traced.
+    for name, problem in problems.items():
+        solve(warm_ups.get(name, problem), seed=0, evaluations=20)
+        start = time.process_time()
+        shares = fronts.where_the_time_goes(partial(solve, problem, seed=1))
+        if shares is None:
+            print("The share of compiled code is skipped: it needs Linux's perf.")
+            return
+        detail = f"and {shares[1]:.2f} in numpy, of {time.process_time() - start:.1f} s"
+        show(f"{name}: share in compiled numerics", shares[0], at_least=0.5, detail=detail)
+
+
 if __name__ == "__main__":
-    for name in sys.argv[1:] or ("transfer", "cpp", "swarm", "coverage", "cislunar", "orbits", "growth", "workers"):
+    everything = (transfer, cpp, swarm, coverage, cislunar, orbits, growth, workers, release, scenarios, compiled)
+    for name in sys.argv[1:] or [benchmark.__name__ for benchmark in everything]:
         globals()[name]()
