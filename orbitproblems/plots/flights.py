@@ -12,6 +12,7 @@ from orbitproblems.plots.three_body import rotating_path
 from orbitproblems.trajectory import Arc, Trajectory
 
 _FLAT = 1e-6  # A path that strays less than this share of its size from the x-y plane is drawn in it.
+_THIN = 0.15  # One that strays less than this leaves no room for ticks on the z axis.
 FEW_ARCS = 50  # More than this are drawn thin, or they would hide each other.
 
 
@@ -75,6 +76,8 @@ def transfer(trajectory: Trajectory) -> Figure:
     if size == 3:
         ax.view_init(elev=25, azim=55)  # From the default side, a turned orbit is seen edge on.
         ax.locator_params(nbins=5)
+        if reach[2] < _THIN * reach.max():
+            ax.set(zticks=[0], zlabel="")
     ax.set_aspect("equal", adjustable="box" if size == 3 else "datalim")
     legend_below(figure, columns=4)
     return figure
@@ -113,10 +116,11 @@ def thrust_angles(trajectory: Trajectory) -> Figure:
     unit_s, unit = clock(starts[-1] * trajectory.time_unit_s) if trajectory.time_unit_s else (1.0, "TU")
     scale = (trajectory.time_unit_s or 1.0) / unit_s
     pitches, yaws = zip(*(_pitch_and_yaw(arc) for arc in burns), strict=True)
+    is_few = len(burns) <= FEW_ARCS
     figure, axes = panels(2, 1, (8, 5), sharex=True)
     for ax, angles, name in zip(axes, (pitches, yaws), ("Pitch (°)", "Yaw (°)"), strict=True):
-        is_few = len(burns) <= FEW_ARCS
-        ax.plot(scale * firing, np.degrees(joined(list(angles))).round(6), color=BURN, linewidth=2 if is_few else 0.4)
+        degrees = np.degrees(joined(list(angles))).round(6)
+        ax.plot(scale * firing, degrees, color=BURN, linewidth=2.5 if is_few else 0.4, solid_capstyle="round")
         ax.set(ylabel=name)
         ax.xaxis.grid(not is_few)
         for start in starts if is_few else ():

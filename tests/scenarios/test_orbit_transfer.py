@@ -207,3 +207,7 @@ def test_the_figure_of_elements_runs_from_one_orbit_to_the_other():
     }
     for name, ends in (("Periapsis altitude (km)", (250, 35786.03)), ("Inclination (°)", (0, 6))):
         assert (np.nanmin(curves[name]), np.nanmax(curves[name])) == approx(ends, abs=0.01, rel=1e-3)
+
+
+def test_every_seed_gives_the_same_front():
+    assert_array_equal(solve(front("Earth to Mars").problem, seed=5).X, front("Earth to Mars").X)
