@@ -16,14 +16,14 @@ from orbitproblems.scenarios.orbit_transfer.spiral.planning.guesses import sketc
 from orbitproblems.scenarios.orbit_transfer.spiral.planning.ladder import slower
 from orbitproblems.scenarios.orbit_transfer.spiral.planning.node_drift import slid_to_node, with_node
 from orbitproblems.scenarios.orbit_transfer.spiral.planning.planner import Planner, Solved
-from orbitproblems.scenarios.orbit_transfer.spiral.planning.plans import Column, are_quickest, durations
+from orbitproblems.scenarios.orbit_transfer.spiral.planning.plans import Column, durations
 from orbitproblems.scenarios.orbit_transfer.spiral.planning.quickest import quickest
 from orbitproblems.scenarios.orbit_transfer.spiral.planning.shooting import LEAST_TIME
 
 _SEED = 0  # The front belongs to the problem, so it must be the same in every process and for every solve.
 _DEFAULT_SPAN = 2.0  # the longest time over the least, without max_days
 _TRIES = 5  # of a plan whose flight breaks a limit
-_CAUTION = 1.25  # A plan backs off by this many times its flight's excess.
+_CAUTION = 1.25  # A plan rises by this many times its flight's dip under the floor.
 _LEAST_LIFT = 1e-4  # of the periapsis, as a share
 _FLOOR_TOLERANCE = 1e-9  # as a share, for orbits that touch the floor
 _REMEMBERED_FLIGHTS = 500
@@ -94,7 +94,7 @@ class Transfer:
             for row, plan, flight in zip(rows, plans, fly_plans(self.planner.shooting, plans), strict=True):
                 if flight is None:
                     continue
-                if self._overrun(flight) == self._dip(flight) == 0:
+                if self._overrun(flight) == self._lift(flight) == 0:
                     results[row] = Flown(plan, flight)
                 else:
                     retries[row] = plan, flight
@@ -104,33 +104,33 @@ class Transfer:
     def _overrun(self, flight: Flight) -> float:
         return max(flight.end.time - (self.mission.max_time or math.inf), 0.0)
 
-    def _dip(self, flight: Flight) -> float:
+    def _lift(self, flight: Flight) -> float:
+        """By what share the plan's lowest periapsis should rise."""
         dip = math.log(self.mission.floor / flight.lowest_radius)
-        return dip if dip > _FLOOR_TOLERANCE else 0.0
+        return _CAUTION * dip + _LEAST_LIFT if dip > _FLOOR_TOLERANCE else 0.0
 
     def _with_margins(self, retries: dict[int, tuple[Array, Flight]]) -> tuple[list[int], Array]:
         """The rows for which a more careful plan is found, and those plans."""
         if not retries:
             return [], np.empty(0)
         plans, flights = np.array([plan for plan, _ in retries.values()]), [flight for _, flight in retries.values()]
-        dips = np.array([self._dip(flight) for flight in flights])
-        clearances = self.planner.shooting.clearances(self.planner.shooting.fly(plans))
-        margins = np.where(
-            (dips > 0) | (plans[:, Column.BARRIER] > 0), clearances + _CAUTION * dips + (dips > 0) * _LEAST_LIFT, 0.0
-        )
+        planner, shooting = self.planner, self.planner.shooting
+        lifts = np.array([self._lift(flight) for flight in flights])
+        is_near_the_floor = (lifts > 0) | (plans[:, Column.BARRIER] > 0)
+        margins = np.where(is_near_the_floor, shooting.clearances(shooting.fly(plans)) + lifts, 0.0)
         log_steps = np.log1p(-np.array([self._time_to_save(flight) for flight in flights]) / durations(plans))
 
-        solved, is_quickest = Solved(plans.copy(), np.full(len(plans), math.inf)), are_quickest(plans)
-        can_improve = is_quickest & (log_steps == 0)
-        solved[can_improve] = self.planner.settle(plans[can_improve], LEAST_TIME, margins[can_improve])
-        solved[~is_quickest] = self.planner.retimed(plans[~is_quickest], log_steps[~is_quickest], margins[~is_quickest])
+        solved, is_quickest = Solved(plans.copy(), np.full(len(plans), math.inf)), shooting.are_quickest(plans)
+        is_only_low = is_quickest & (log_steps == 0)  # Nothing can be done for a quickest plan that is late.
+        solved[is_only_low] = planner.settle(plans[is_only_low], LEAST_TIME, margins[is_only_low])
+        solved[~is_quickest] = planner.retimed(plans[~is_quickest], log_steps[~is_quickest], margins[~is_quickest])
         is_found = solved.burnt < math.inf
         return np.array(list(retries))[is_found].tolist(), solved.plans[is_found]
 
     def _time_to_save(self, flight: Flight) -> float:
         """Flights end at much the same place in a revolution, so to be any earlier they need a good part of one."""
         period = TURN / float(Elements(*flight.end.elements).mean_motion())
-        return self._overrun(flight) and self._overrun(flight) + period / 2
+        return overrun + period / 2 if (overrun := self._overrun(flight)) else 0.0
 
 
 @lru_cache(maxsize=16)

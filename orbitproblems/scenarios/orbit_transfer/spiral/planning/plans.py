@@ -4,7 +4,7 @@ from enum import IntEnum
 
 import numpy as np
 
-from orbitproblems.arrays import Array, Mask
+from orbitproblems.arrays import Array
 from orbitproblems.scenarios.orbit_transfer.spiral.model.ends import Angles, Route
 from orbitproblems.scenarios.orbit_transfer.spiral.model.ripple import oblateness_ripple
 
@@ -37,11 +37,6 @@ def no_plans(count: int = 0) -> Array:
 
 def durations(plans: Array) -> Array:
     return np.exp(plans[:, Column.LOG_TIME])
-
-
-def are_quickest(plans: Array) -> Mask:
-    """Only a plan of least time starts with a negative threshold, which rises to zero as it arrives."""
-    return plans[:, Column.THRESHOLD] < 0
 
 
 def barrier_strengths(plans: Array) -> Array:

@@ -124,6 +124,11 @@ class Shooting:
             clearances: Array = course.x.log_periapsis()[1:-1].min(axis=0) - np.log(self.route.mission.floor)
         return clearances
 
+    def are_quickest(self, plans: Array) -> Mask:
+        """Which solved plans are of least time: those whose threshold reaches zero only as they arrive."""
+        are_quickest: Mask = self.fly(plans).threshold[-1] < 2 * ALLOWED_MISS
+        return are_quickest
+
     def size(self, plans: Array) -> Array:
         """Roughly how far the elements can move in the plans' time."""
         return np.minimum(self.route.mission.thrust * durations(plans), 1.0)
