@@ -1,13 +1,13 @@
 import numpy as np
 import pytest
 import reflight
-from numpy.testing import assert_allclose
+from numpy.testing import assert_allclose, assert_array_equal
 from references import CISLUNAR_BY_DAYS, CISLUNAR_BY_VISIBILITY
 
 from orbitproblems import CislunarTransfer, periodic_orbit
-from orbitproblems.adapters import Solution, solve
+from orbitproblems.adapters import Solution, polish, solve
 
-QUICK = {"seed": 1, "guesses": 2500, "starts": 2}
+QUICK = {"seed": 1, "guesses": 800, "starts": 2}
 
 
 def assert_it_flies(problem, x):
@@ -51,11 +51,53 @@ def test_random_rows_agree_with_scipy(sensor):
         assert -0.01 < ours - sampled < (0.2 if sensor else 0.01)  # The range law errs on the safe side.
 
 
+@pytest.mark.parametrize(
+    "arguments",
+    [{}, {"max_visible_hours": 3, "object_diameter_m": 2}, {"max_visible_hours": 0, "target": "L2"}],
+    ids=["plain", "limited-range", "periodic-target"],
+)
+def test_the_smooth_form_has_the_problems_values_and_exact_gradients(arguments):
+    problem, rng = CislunarTransfer(max_days=12, **arguments), np.random.default_rng(1)
+    X = problem.first_guesses(30, rng).clip(problem.xl + 0.01)  # A coast of no length is a corner.
+    X = X[(problem.evaluate(X)[1][:, :3] <= 0).all(axis=1)][:8]
+    assert len(X) == 8
+    for x in X:
+        form = problem.smooth_form()
+        u, step = form.enter(x[None])[0], 1e-7 * rng.normal(size=problem.n_var - 2)
+        F, dF, dG = form.problem.evaluate(u, return_values_of=["F", "dF", "dG"])
+        assert_allclose(F, problem.evaluate(x)[0], atol=0.03)  # Each burn's corner is rounded by 0.01 m/s.
+        ahead, behind = np.hstack(form.problem.evaluate([u + step, u - step]))
+        assert_allclose(np.vstack([dF, dG]) @ step, (ahead - behind) / 2, rtol=1e-3, atol=1e-9)
+
+
+def test_polish_grows_a_front_from_one_row():
+    problem = CislunarTransfer(max_days=5, objectives=("time", "delta_v"))
+    F, G = problem.evaluate(polish(problem, [0.4, 0, 0, 0.9, 0.3, 0, 0]))
+    assert len(F) > 300 and (G <= 0).all()
+    for days in (2, 3, 5):
+        assert np.interp(days, *F.T) == pytest.approx(CISLUNAR_BY_DAYS["L1"][days], abs=0.1)
+
+
+def test_slsqp_descends_on_the_smooth_form():
+    solution = solve(CislunarTransfer(max_days=5, objectives="delta_v"), "slsqp", seed=1, starts=3, polish=False)
+    assert solution.F[0, 0] == pytest.approx(CISLUNAR_BY_DAYS["L1"][5], abs=0.1)
+
+
+def test_time_alone_is_left_to_the_general_recipe():
+    solution = solve(CislunarTransfer(objectives="time"), seed=1, guesses=200, starts=1)
+    assert solution.F[0, 0] == pytest.approx(1)
+
+
+def test_workers_change_no_result():
+    one, two = (solve(CislunarTransfer(max_days=3), **QUICK, workers=count) for count in (1, 2))
+    assert_array_equal(one.X, two.X)
+
+
 def test_a_short_front():
     problem = CislunarTransfer(max_days=5)
     solution = solve(problem, **QUICK)
     for days in (2, 3, 5):
-        assert solution.F[solution.F[:, 1] <= days, 0].min() < 1.02 * CISLUNAR_BY_DAYS["L1"][days]
+        assert solution.F[solution.F[:, 1] <= days, 0].min() < 1.01 * CISLUNAR_BY_DAYS["L1"][days]
     for x in solution.X[::80]:
         assert_it_flies(problem, x)
 
@@ -63,7 +105,7 @@ def test_a_short_front():
 def test_auto_finds_the_lunar_flyby():
     problem = CislunarTransfer(origin="L2", objectives="delta_v")
     solution = solve(problem, **QUICK)
-    assert solution.F[0, 0] < 1.05 * CISLUNAR_BY_DAYS["L2"][35]
+    assert solution.F[0, 0] < 1.02 * CISLUNAR_BY_DAYS["L2"][35]
     assert 100 <= solution.table.min_moon_altitude_km[0] < 10_000
     assert_it_flies(problem, solution.X[0])
 
@@ -72,13 +114,13 @@ def test_auto_finds_the_lunar_flyby():
 def test_a_visibility_limit_holds(hours):
     problem = CislunarTransfer(max_visible_hours=hours, objectives="delta_v")
     solution = solve(problem, **QUICK)
-    assert solution.F[0, 0] < 1.05 * CISLUNAR_BY_VISIBILITY["L1"][hours, None]
+    assert solution.F[0, 0] < 1.001 * CISLUNAR_BY_VISIBILITY["L1"][hours, None]
     assert assert_it_flies(problem, solution.X[0])[1] < hours + 30 / 3600
 
 
 def test_a_heteroclinic_connection(tmp_path):
     target = periodic_orbit("L2-lyapunov", 3.126294272311462)
-    solve(CislunarTransfer(target=target, objectives="delta_v"), seed=1, guesses=4000, starts=3).save(tmp_path)
+    solve(CislunarTransfer(target=target, objectives="delta_v"), seed=1, guesses=800, starts=2).save(tmp_path)
     solution = Solution.load(tmp_path)
     assert solution.problem.target == target
     assert solution.F[0, 0] < 0.848  # Ostman (2019)

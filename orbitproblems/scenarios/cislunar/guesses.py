@@ -11,14 +11,15 @@ from orbitproblems.dynamics.equations import Equations, Marks
 from orbitproblems.dynamics.propagator import Propagator
 from orbitproblems.scenarios.cislunar.route import Plan, Route
 from orbitproblems.scenarios.cislunar.shooting import COAST, CircularOrbit, from_the_earth, position_of, velocity_of
-from orbitproblems.scenarios.cislunar.visibility import SUN_RATE
+from orbitproblems.scenarios.cislunar.visibility import SUN_RATE, Sensor
 from orbitproblems.three_body import cr3bp
 
 _SCOUT = Propagator(
     lambda: Equations(cr3bp.rates(True), marks=cr3bp.closest_approaches(True)), tolerance=1e-10, max_steps=300
 )
 _TRIES = 8  # burns flown for each guess that is kept
-_NEAR_MOON = 0.08
+_NEAR_MOON, _EARLY = 0.08, 0.5
+_FASTEST_SWEEP = 25  # about the rate at which a transfer to GEO turns around the Earth at its end
 _PERIGEE, _PERILUNE = 0, 1  # the scout's marks
 
 
@@ -46,21 +47,28 @@ class Scout:
         self._route, self._kick, self._coast, self._arcs, self._rng = route, kick, coast, arcs, rng
 
     def plans(self, count: int, visible_time: float) -> Plan:
-        route, rng = self._route, self._rng
+        route = self._route
         if isinstance(route.target, CircularOrbit):
             parts = [self._falling(count // 3, route.target, flyby) for flyby in (False, True)]
         else:
             parts = [self._meeting(count // 2)]
         parts.append(self._direct(count - sum(len(part.phase) for part in parts)))
         plan = Plan(*(np.concatenate(column) for column in zip(*parts, strict=True)))
-        if route.sensor is None:
-            return plan
-        # A transfer overtakes the Sun as it nears the Earth, so let it end near the cone's leading edge.
-        _, arrived = route.arrival(plan.arrival_phase, plan.arrival_kick)
-        end = from_the_earth(position_of(arrived), route.mu)
-        lead = route.sensor.exclusion_rad * rng.uniform(0.8, 1, count) + 25 * visible_time * rng.random(count)
-        sun_at_end = planar.angle(end) - lead * (rng.uniform(-1, 1, count) if route.ends_on_manifold else 1)
-        return plan._replace(sun_angle=sun_at_end - SUN_RATE * (plan.coast + plan.arc + plan.arrival_coast))
+        return plan._replace(sun_angle=self._sun_angles(plan, route.sensor, visible_time)) if route.sensor else plan
+
+    def _sun_angles(self, plan: Plan, sensor: Sensor, visible_time: float) -> Array:
+        """A transfer overtakes the Sun, above all as it nears the Earth, so one of its ends lies near a cone's edge."""
+        route, rng, count = self._route, self._rng, len(plan.phase)
+        inside_edge = sensor.exclusion_rad * rng.uniform(0.8, 1, count)
+        if sensor.reach is None:
+            start, _ = route.departure(plan.phase, plan.kick)
+            return planar.angle(from_the_earth(position_of(start), route.mu)) + inside_edge
+        # Out of range, the start needs no hiding.
+        _, end = route.arrival(plan.arrival_phase, plan.arrival_kick)
+        lead = inside_edge + _FASTEST_SWEEP * visible_time * rng.random(count)
+        lead *= rng.uniform(-1, 1, count) if route.ends_on_manifold else 1
+        sun_at_end = planar.angle(from_the_earth(position_of(end), route.mu)) - lead
+        return sun_at_end - SUN_RATE * (plan.coast + plan.arc + plan.arrival_coast)
 
     def _kicks(self, count: int, decades: tuple[float, float] = (-3.3, 0)) -> Array:
         kicks: Array = self._kick * self._rng.choice([-1, 1], count) * 10 ** self._rng.uniform(*decades, count)
@@ -84,7 +92,8 @@ class Scout:
             marks = _SCOUT.fly(kicked, self._coast, [mu]).marks
             passes = (marks.event == _PERILUNE) & (cr3bp.distances(marks.state, mu)[:, 1] < _NEAR_MOON)
             if passes.any():
-                picks = rng.choice(np.flatnonzero(passes), count)
+                earliness = 1 / marks.time[passes].clip(min=_EARLY)  # Few passes are early, and each matters.
+                picks = rng.choice(np.flatnonzero(passes), count, p=earliness / earliness.sum())
                 phases, kicks, kicked = (values[marks.row[picks]] for values in (phases, kicks, kicked))
                 coasts = (marks.time[picks] + 0.01 * rng.normal(size=count)).clip(0, self._coast)
         states = COAST.fly(kicked, coasts, [mu]).state.repeat(_TRIES, axis=0)

@@ -2,7 +2,7 @@
 
 import math
 import numbers
-from collections.abc import Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -11,13 +11,17 @@ from numpy.typing import ArrayLike
 from orbitproblems import checks
 from orbitproblems.arrays import Array
 from orbitproblems.problem import UNFLYABLE, OrbitProblem, SmoothForm
+from orbitproblems.scenarios.cislunar.descents.families import FamilySearch
+from orbitproblems.scenarios.cislunar.descents.front import cheapest, filled_front
+from orbitproblems.scenarios.cislunar.descents.optima import as_rows
+from orbitproblems.scenarios.cislunar.descents.tracker import Tracker
 from orbitproblems.scenarios.cislunar.guesses import Scout
 from orbitproblems.scenarios.cislunar.mission import Mission
 from orbitproblems.scenarios.cislunar.route import Route
 from orbitproblems.scenarios.cislunar.rows import RowCode
 from orbitproblems.scenarios.cislunar.shooting import ARRIVAL_TOLERANCE, CircularOrbit, KickedOrbit
-from orbitproblems.scenarios.cislunar.tracker import Tracker
 from orbitproblems.scenarios.cislunar.visibility import Sensor
+from orbitproblems.search import Search
 from orbitproblems.three_body.earth_moon import DAYS, EARTH_FLOOR_KM, OBJECTIVES, SPEED_M_S, check_system
 from orbitproblems.three_body.periodic import PeriodicOrbit, periodic_orbit
 from orbitproblems.three_body.system import EARTH_MOON, EARTH_MOON_KM, coast_arc, rotating_trajectory
@@ -156,7 +160,7 @@ class CislunarTransfer(OrbitProblem):
 
     def notes(self, table: Mapping[str, Array]) -> list[str]:
         code, notes = self._mission.code, []
-        if self.max_days > (days := DAYS * (code.longest_coast * (1 + code.ends_on_manifold) + code.arcs[1])):
+        if self.max_days > (days := DAYS * code.longest_flight):
             notes.append(f"This model flies for {days:.1f} days at most, so slower transfers were not searched.")
         if not code.has_sun and self.exclusion_angle_deg != _EXCLUSION_DEG:
             notes.append("exclusion_angle_deg has no effect without a visibility limit. Set max_visible_hours too.")
@@ -192,6 +196,23 @@ class CislunarTransfer(OrbitProblem):
         scout = Scout(self._mission.route, code.largest_kick, code.longest_coast, code.arcs, rng)
         with np.errstate(all="ignore"):
             return np.nan_to_num(code.rows(scout.plans(count, (self.max_visible_hours or 0) / 24 / DAYS)))
+
+    @property
+    def search(self) -> Callable[..., None] | None:  # type: ignore[override]
+        """Where ΔV is an objective, a quicker search stands in for the "basins" recipe."""
+        return self._search_families if self.recipe == "basins" and "delta_v" in self.objectives else None
+
+    def _search_families(self, run: Search, guesses: int = 1500, starts: int = 6) -> None:
+        run.announce("sifting first guesses")
+        pool = run.score(self.first_guesses(int(min(guesses, max(run.remaining // 4, 1))), run.rng))
+        run.announce("descending from the best")
+        FamilySearch(self._mission, self.objectives, run).explore(pool, starts)
+
+    def refine(self, X: Array) -> Array | None:
+        if self.is_kinked or "delta_v" not in self.objectives:
+            return None
+        found = cheapest(self._mission, X) if self.n_obj == 1 else filled_front(self._mission, X, self.front_size)
+        return as_rows(self._mission, found) if found else None
 
     def smooth_form(self) -> SmoothForm:
         if self._mission.code.is_dual_loop:

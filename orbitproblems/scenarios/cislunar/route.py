@@ -42,7 +42,6 @@ class Transfers(NamedTuple):
     starts: list[Array]  # of the coast, the arc and any arrival coast
     durations: list[Array]
     burns: list[Array]  # one before each of those, and one at the end
-    burn: Array  # the second, in the axes of `Plan.burn`
     miss: Array  # (rows, 2), at the end of the arc
     flew: Mask
     least_distances: Array
@@ -76,8 +75,8 @@ class Route:
         states, directions = self.target.states_and_kicks(phases)
         return _kicked(states, -kicks, directions), states
 
-    def fly(self, plan: Plan, is_tracking: bool = False, arc_range: tuple[float, float] | None = None) -> Transfers:
-        """The plan's burn is a hint, from which shooting finds the one that arrives. See `shoot` for `is_tracking`.
+    def fly(self, plan: Plan, arc_range: tuple[float, float] | None = None) -> Transfers:
+        """The plan's burn is a hint, from which shooting finds the one that arrives.
 
         With `arc_range`, `plan.arc` is the weight α, and each arc's duration minimises α ΔV + (1 − α) t.
         """
@@ -91,10 +90,9 @@ class Route:
             goal, flew = backwards.state, backwards.arrived
 
         position, velocity = position_of(before), velocity_of(before)
-        heading = planar.unit(velocity)
-        hint = None if plan.burn is None else velocity + planar.from_axes(plan.burn, heading)
+        hint = None if plan.burn is None else velocity + planar.from_axes(plan.burn, planar.unit(velocity))
         arc = plan.arc if arc_range is None else self._best_arc(before, goal, plan.arc, arc_range)
-        after = shoot(before, position_of(goal), arc, hint, self.mu, self.ends_on_manifold, is_tracking)
+        after = shoot(before, position_of(goal), arc, hint, self.mu, self.ends_on_manifold)
         starts, durations = [kicked, np.hstack([position, after])], [plan.coast, arc]
         legs.append(self._watch(starts, durations, plan))
         burns = [velocity_of(kicked - origin), after - velocity, velocity_of(goal - legs[1].end)]
@@ -107,7 +105,6 @@ class Route:
             starts,
             durations,
             burns,
-            burn=planar.in_axes(after - velocity, heading),
             miss=position_of(legs[1].end - goal),
             flew=flew & np.all([leg.arrived for leg in legs], axis=0) & (np.min(durations, axis=0) >= 0),
             least_distances=np.min([leg.least_distances for leg in legs], axis=0),

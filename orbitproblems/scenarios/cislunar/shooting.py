@@ -45,7 +45,8 @@ def velocity_of(states: Array) -> Array:
 
 
 def from_the_earth(positions: Array, mu: float) -> Array:
-    return positions + np.array([mu, 0])
+    shifted: Array = positions + np.array([mu, 0])
+    return shifted
 
 
 @dataclass(frozen=True)
@@ -91,40 +92,35 @@ class KickedOrbit:
         return flight.state.copy(), planar.unit(velocity_of(along))
 
 
-def shoot(
-    states: Array,
-    targets: Array,
-    durations: Array,
-    hints: Array | None,
-    mu: float,
-    near_moon: bool,
-    is_tracking: bool = False,
-) -> Array:
+def shoot(states: Array, targets: Array, durations: Array, hints: Array | None, mu: float, near_moon: bool) -> Array:
     """The velocities that carry `states` to the (rows, 2) `targets`, or the nearest misses.
 
     Newton's method starts from a row's hinted velocity if that nearly hits. Otherwise it starts from
-    Lambert's solution about the Earth, or from a straight line if both ends are `near_moon`. A descent `is_tracking`
-    one solution: it trusts its hints, and needs the last digits for its differences.
+    Lambert's solution about the Earth, or from a straight line if both ends are `near_moon`.
     """
     positions = position_of(states)
     guesses = np.full_like(positions, np.nan) if hints is None else hints.copy()
-    unguessed = np.full(len(states), not is_tracking)
-    if hints is not None and not is_tracking:
+    unguessed = np.full(len(states), True)
+    if hints is not None:
         hinted = COAST.fly(np.hstack([positions, hints]), durations, [mu])
         unguessed = ~(hinted.arrived & (planar.length(position_of(hinted.state) - targets) < _GOOD_HINT))
     if unguessed.any():
         guess = _straight_line if near_moon else _earth_conic
         guesses[unguessed] = guess(positions[unguessed], targets[unguessed], durations[unguessed], mu)
-    return _aim(positions, guesses, targets, durations, mu, 1e-13 if is_tracking else ARRIVAL_TOLERANCE / 20)
+    return aim(positions, guesses, targets, durations, mu, ARRIVAL_TOLERANCE / 20)
 
 
-def _aim(positions: Array, guesses: Array, targets: Array, durations: Array, mu: float, tolerance: float) -> Array:
+def aim(
+    positions: Array, guesses: Array, targets: Array, durations: Array, mu: float, tolerance: float, steps: int = 10
+) -> Array:
+    """Newton's method on the velocities at `positions`."""
+
     def residual(velocities: Array, rows: Indices) -> tuple[Array, Array]:
         flight = _AIMED.fly(np.hstack([positions[rows], velocities]), durations[rows], [mu])
         misses = np.where(flight.arrived[:, None], position_of(flight.state) - targets[rows], np.nan)
         return misses, flight.sensitivity[:, :2]
 
-    return correct(residual, guesses, scale=np.full(2, 0.3), tolerance=tolerance, max_steps=10)[0]
+    return correct(residual, guesses, scale=np.full(2, 0.3), tolerance=tolerance, max_steps=steps)[0]
 
 
 def _earth_conic(positions: Array, targets: Array, durations: Array, mu: float) -> Array:
@@ -133,7 +129,7 @@ def _earth_conic(positions: Array, targets: Array, durations: Array, mu: float) 
     inertial_end = planar.rotated(end, durations)  # The frame turns by a radian in each unit of time.
     _, inertial_arrivals = lambert(_in_space(start), _in_space(inertial_end), durations, 1 - mu)
     arrivals = planar.rotated(inertial_arrivals[:, :2], -durations) - planar.left_of(end)
-    arrivals = _aim(targets, arrivals, positions, -durations, mu, 1e-8)
+    arrivals = aim(targets, arrivals, positions, -durations, mu, 1e-8)
     return velocity_of(COAST.fly(np.hstack([targets, arrivals]), -durations, [mu]).state)
 
 

@@ -11,13 +11,17 @@ from typing import Any, NamedTuple
 import heyoka as hy
 import numpy as np
 
-from orbitproblems.arrays import Array, Mask
-from orbitproblems.dynamics.equations import Equations, Event
+from orbitproblems.arrays import Array, Indices, Mask
+from orbitproblems.dynamics.equations import Equations, Event, Flight
 from orbitproblems.dynamics.propagator import Propagator
 from orbitproblems.scenarios.cislunar.shooting import MAX_STEPS, TOLERANCE
 from orbitproblems.three_body import cr3bp
+from orbitproblems.three_body.system import EARTH_MOON
 
 SUN_RATE = -0.925292387  # in the rotating frame (Ostman 2019)
+PLACE = [0, 1, 4]  # x, y and the Sun's angle, in a watched state
+START, END = -1, -2  # the waypoints that are not marks
+
 _SUN_MAGNITUDE = -26.74
 
 
@@ -55,6 +59,11 @@ class Sensor:
     def parameters(self) -> list[float]:
         return [np.cos(self.exclusion_rad), *([] if self.reach is None else [self.reach])]
 
+    def depths(self, places: Array) -> Array:
+        """(rows, 1) for the cone, or (rows, 2) with the range, from x, y and the Sun's angle."""
+        x, y, sun = places.T
+        return np.column_stack(_depths(*_sighting(x, y, sun, EARTH_MOON.mu, np), self.parameters))
+
 
 class Watched(NamedTuple):
     end: Array
@@ -64,10 +73,52 @@ class Watched(NamedTuple):
     peak_depths: Array  # (rows, 2), on the side where the Sun has been and on the side where it is going
 
 
-def _depths(x: Any, y: Any, sun: Any, parameters: list[Any], math: Any) -> list[Any]:
-    mu, cone, *reach = parameters
+class Waypoints(NamedTuple):
+    """Each row's start, marks and end, in the order flown. Every extreme and every edge is among them."""
+
+    row: Indices
+    event: Indices  # a mark's, or START or END
+    time: Array
+    state: Array
+
+    @classmethod
+    def of(cls, starts: Array, flight: Flight) -> "Waypoints":
+        rows, marks = np.arange(len(starts)), flight.marks
+        first = cls(rows, np.full_like(rows, START), np.zeros(len(rows)), starts)
+        between = cls(marks.row, marks.event, marks.time, marks.state)
+        last = cls(rows, np.full_like(rows, END), flight.time, flight.state)
+        order = np.argsort(np.concatenate([rows, marks.row, rows]), kind="stable")
+        return cls(*(np.concatenate(column)[order] for column in zip(first, between, last, strict=True)))
+
+    def highest(self, values: Array) -> Indices:
+        """For each row, the waypoint that has the largest of these values."""
+        highest: Indices = np.lexsort((-values, self.row))[self.event == START]
+        return highest
+
+    def are_visible(self, depth: Array) -> Mask:
+        """Of the stretches from each waypoint to the next.
+
+        A visible stretch holds a peak or an end of the coast, so each part of it has a point of real depth.
+        """
+        are_visible: Mask = (np.maximum(depth[:-1], depth[1:]) > 1e-12) & (self.event[:-1] != END)
+        return are_visible
+
+
+def is_ahead_of_sun(places: Array) -> Mask:
+    """Of x, y and the Sun's angle: whether on the side where the Sun is going."""
+    x, y, sun = places.T
+    is_ahead: Mask = y * np.cos(sun) < (x + EARTH_MOON.mu) * np.sin(sun)
+    return is_ahead
+
+
+def _sighting(x: Any, y: Any, sun: Any, mu: Any, math: Any) -> tuple[Any, Any]:
+    """The cosine of the elongation, and the squared range. `math` is numpy or heyoka."""
     squared = (x + mu) ** 2 + y**2
-    cosine = ((x + mu) * math.cos(sun) + y * math.sin(sun)) * squared**-0.5
+    return ((x + mu) * math.cos(sun) + y * math.sin(sun)) * squared**-0.5, squared
+
+
+def _depths(cosine: Any, squared: Any, parameters: list[Any]) -> list[Any]:
+    cone, *reach = parameters
     if not reach:
         return [cone - cosine]
     reflectance = _REFLECTANCE[-1]
@@ -77,13 +128,22 @@ def _depths(x: Any, y: Any, sun: Any, parameters: list[Any], math: Any) -> list[
     return [cone - cosine, (reach[0] ** 2 * reflectance - squared) / (reach[0] ** 2 * reflectance + squared)]
 
 
-def _equations(sensor_parameters: int) -> Equations:
+def watching(sensor_parameters: int) -> Equations:
+    """The planar state and, with a sensor, the Sun's angle.
+
+    The marks are the two closest approaches, the root of each depth, where the two depths cross, and their peaks.
+    """
     rates, marks = cr3bp.rates(True), cr3bp.closest_approaches(True)
     if sensor_parameters:
         (x, y, vx, vy), sun = cr3bp.variables(True), hy.expression("sun")
         rates.append((sun, hy.expression(SUN_RATE)))
-        depths = _depths(x, y, sun, [hy.par[i] for i in range(1 + sensor_parameters)], hy)
-        slopes = [hy.diff(d, x) * vx + hy.diff(d, y) * vy + hy.diff(d, sun) * SUN_RATE for d in depths]
+        sighting = _sighting(x, y, sun, hy.par[0], hy)
+        changes = [hy.diff(s, x) * vx + hy.diff(s, y) * vy + hy.diff(s, sun) * SUN_RATE for s in sighting]
+        # The chain rule goes through these two, so that the reflectance is differentiated once.
+        cosine, squared = symbols = hy.make_vars("cosine", "squared")
+        depths = _depths(cosine, squared, [hy.par[1 + i] for i in range(sensor_parameters)])
+        slopes = [hy.sum([hy.diff(d, s) * change for s, change in zip(symbols, changes, strict=True)]) for d in depths]
+        depths, slopes = (hy.subs(terms, dict(zip(symbols, sighting, strict=True))) for terms in (depths, slopes))
         marks += [Event(e, with_state=True) for e in (*depths, *(depths[0] - other for other in depths[1:]))]
         marks += [Event(slope, direction=-1, with_state=True) for slope in slopes]
     return Equations(rates, marks=marks)
@@ -91,7 +151,7 @@ def _equations(sensor_parameters: int) -> Equations:
 
 @cache
 def _watcher(sensor_parameters: int) -> Propagator:
-    return Propagator(lambda: _equations(sensor_parameters), tolerance=TOLERANCE, max_steps=MAX_STEPS)
+    return Propagator(lambda: watching(sensor_parameters), tolerance=TOLERANCE, max_steps=MAX_STEPS)
 
 
 def watch(states: Array, durations: Array, mu: float, sensor: Sensor | None, sun_angles: Array) -> Watched:
@@ -100,19 +160,12 @@ def watch(states: Array, durations: Array, mu: float, sensor: Sensor | None, sun
     parameters = [mu, *(sensor.parameters if sensor else [])]
     starts = np.column_stack([states, sun_angles]) if sensor else states
     flight = _watcher(len(parameters) - 1).fly(starts, durations, parameters)
-    # Each row's start, marks and end, in the order flown.
-    row = np.concatenate([np.arange(rows), flight.marks.row, np.arange(rows)])
-    order = np.argsort(row, kind="stable")
-    row, points = row[order], np.vstack([starts, flight.marks.state, flight.state])[order]
-    least = np.minimum.reduceat(cr3bp.distances(points[:, :4], mu), np.searchsorted(row, np.arange(rows)))
+    way = Waypoints.of(starts, flight)
+    least = np.minimum.reduceat(cr3bp.distances(way.state[:, :4], mu), np.flatnonzero(way.event == START))
     visible, peaks = np.zeros(rows), np.full((rows, 2), -1.0)
     if sensor:
-        x, y, _, _, sun = points.T
-        depth = np.min(_depths(x, y, sun, parameters, np), axis=0)
-        time = np.concatenate([np.zeros(rows), flight.marks.time, flight.time])[order]
-        # A visible stretch holds a peak or an end of the coast, so each part of it has a point of real depth.
-        is_visible = (np.maximum(depth[:-1], depth[1:]) > 1e-12) & (row[:-1] == row[1:])
-        visible = np.bincount(row[1:], np.diff(time) * is_visible, rows).astype(float)
-        is_ahead_of_sun = y * np.cos(sun) < (x + mu) * np.sin(sun)
-        np.fmax.at(peaks, (row, is_ahead_of_sun.astype(np.intp)), depth)
+        places = way.state[:, PLACE]
+        depth = sensor.depths(places).min(axis=1)
+        visible = np.bincount(way.row[1:], np.diff(way.time) * way.are_visible(depth), rows).astype(float)
+        np.fmax.at(peaks, (way.row, is_ahead_of_sun(places).astype(np.intp)), depth)
     return Watched(flight.state[:, :4], flight.arrived, least, visible, peaks)

@@ -8,11 +8,11 @@ from numpy.typing import ArrayLike
 
 from orbitproblems import checks
 from orbitproblems.arrays import Array
+from orbitproblems.dynamics.descent import Points
 from orbitproblems.formats.epochs import utc
 from orbitproblems.orbit import Orbit
 from orbitproblems.problem import UNFLYABLE, OrbitProblem
 from orbitproblems.scenarios.earth_moon.dated.transition import at_date
-from orbitproblems.scenarios.earth_moon.descent import Points
 from orbitproblems.scenarios.earth_moon.ends import floors_of, orbit_of, route_between
 from orbitproblems.scenarios.earth_moon.flights import Flights
 from orbitproblems.scenarios.earth_moon.guesses import Scout

@@ -7,10 +7,10 @@ from datetime import datetime
 import numpy as np
 
 from orbitproblems.arrays import Array
+from orbitproblems.dynamics.descent import Box, close_gaps, descend
 from orbitproblems.formats import epochs
 from orbitproblems.scenarios.earth_moon.dated.model import EphemerisModel
 from orbitproblems.scenarios.earth_moon.dated.sun_and_moon import SunAndMoon
-from orbitproblems.scenarios.earth_moon.descent import Box, close_gaps, descend
 from orbitproblems.scenarios.earth_moon.flights import Flights
 from orbitproblems.scenarios.earth_moon.shooting import Shooting
 from orbitproblems.scenarios.earth_moon.stations import Conic

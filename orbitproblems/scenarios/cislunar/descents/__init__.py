@@ -1,0 +1,1 @@
+"""Gradient descents on transfers, and the search and polishing that are built on them."""
