@@ -6,15 +6,15 @@ channels:
 dependencies:
   - python>=3.11,<3.14
   - cloudpickle>=3
-  - greenlet>=3.1
+  - greenlet>=3.0.3
   - heyoka.py>=7.13.1
   - jinja2>=3.1
-  - matplotlib-base>=3.8
+  - matplotlib-base>=3.8.4
   - numpy>=2.0
-  - pandas>=2.2
+  - pandas>=2.2.2
   - plotly>=5.24
   - pyerfa>=2.0.1.3
-  - pygmo>=2.19.7
+  - pygmo>=2.19.8
   - rich>=13
   - scipy>=1.16
   - seaborn>=0.13
