@@ -61,11 +61,11 @@ def _strokes(track: Track, laps: Array, drawn_laps: Indices) -> list[Json]:
     samples, bend = np.arange(len(track.time)), _turn_so_far(track.state[:, 3:])
     even_bends = np.linspace(0, bend[-1], max(int(bend[-1] / _STEP_RAD), _LEAST_VERTICES))
     places = np.union1d(np.interp(even_bends, bend, samples), [*track.arc_starts, *track.arc_ends])
-    lap = np.interp(places, samples, laps).astype(np.intp)
-    is_drawn = np.isin(lap, drawn_laps)
-    places, lap = places[is_drawn], lap[is_drawn]
+    is_drawn = np.isin(np.interp(places, samples, laps).astype(np.intp), drawn_laps)
+    is_drawn[1:] = is_drawn[1:] | is_drawn[:-1]  # One vertex more closes a lap whose successor is left out.
+    places, skips = places[is_drawn], np.diff(np.flatnonzero(is_drawn)) > 1
     arc = track.arc_numbers[places.astype(np.intp)]
-    breaks = np.flatnonzero((np.diff(arc) > 0) | (np.diff(lap) > 1)) + 1
+    breaks = np.flatnonzero(skips | (np.diff(arc) > 0)) + 1
     points = _points(track, _positions(track, places))
     return [
         {"kind": track.flight.arcs[arc[first]].kind, **{axis: values[first:end] for axis, values in points.items()}}
