@@ -214,7 +214,7 @@ def _step(at: Points, gradient: Array, curvature: Array, box: Box) -> Step:
 def _inverses(matrices: Array) -> Array:
     """NaN for a singular one, for which numpy would fail the whole batch."""
     try:
-        return np.linalg.inv(matrices)
+        return np.asarray(np.linalg.inv(matrices), dtype=float)
     except np.linalg.LinAlgError:
         return matrices * np.nan if len(matrices) == 1 else np.vstack([_inverses(one[None]) for one in matrices])
 

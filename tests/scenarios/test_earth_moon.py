@@ -215,7 +215,7 @@ def test_notes_warn_of_long_flights_steep_ends_and_bounds():
         ({"target": Orbit(altitude_km=90_000, body="moon")}, "periodic_orbit"),
         ({"target": Orbit(altitude_km=0, body="moon")}, "landing"),
         ({"target": periodic_orbit("L1-lyapunov", 3.1, system=0.01)}, "earth-moon"),
-        ({"target": {"family": "dro", "days": 14}}, "Did you mean 'period_days'"),
+        ({"target": {"family": "dro", "days": 14}}, "Choose from jacobi, period, period_days"),
         ({"target": {"family": "dro"}}, "one of jacobi, period and period_days"),
         ({"impulses": 1}, "at least 2"),
     ],

@@ -96,7 +96,7 @@ def _finish(ax: Any, title: str) -> None:
     x, y, z = limits.mean(axis=1, keepdims=True) + np.outer(widths, [-0.5, 0.5])
     ax.set(xlim=x, ylim=y, zlim=z, xlabel="x (1000 km)", ylabel="y (1000 km)", zlabel="z (1000 km)")
     ax.xaxis.labelpad = ax.yaxis.labelpad = ax.zaxis.labelpad = 12
-    ax.set_box_aspect(widths, zoom=0.88)
+    ax.set_box_aspect(widths, zoom=0.75 if widths[2] == widths.max() else 0.88)  # A tall box would reach the legend.
     ax.locator_params(nbins=4)
     ax.view_init(elev=22, azim=-58)
     ax.set_title(title)

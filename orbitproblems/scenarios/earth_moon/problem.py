@@ -150,7 +150,7 @@ class EarthMoonTransfer(OrbitProblem):
         starts = Scout(self._shooting, _FEW_ARCS, rng).guesses(limits, 1)
         return rng.permutation(as_rows(self._shooting, [guess for guess, _ in starts]))[:count]
 
-    def search(self, run: Search, arcs: int = 4000, guesses: int = 4) -> None:  # type: ignore[override]
+    def search(self, run: Search, arcs: int = 4000, guesses: int = 4) -> None:
         """`arcs` are flown in each fan, and `guesses` of each kind are descended from at each time limit."""
         search = FrontSearch(self._shooting, run)
         search.explore(arcs, guesses)

@@ -62,7 +62,7 @@ class Route:
 
     @property
     def days_column(self) -> int:
-        return self.columns[-1].stop
+        return int(self.columns[-1].stop)
 
     def burns(self, X: Array) -> Array:
         """(rows, impulses) sizes."""
@@ -73,7 +73,7 @@ class Route:
         """Whether a row's bounds, and not the physics, decide one of its burns."""
         box = self.box(len(X))
         room = np.minimum(X - box.low, box.high - X)
-        is_bound: Mask = (room[:, self.kick_columns] < _NO_ROOM).any(axis=(1, 2))
+        is_bound: Mask = room[:, self.kick_columns.ravel()].min(axis=1) < _NO_ROOM
         return is_bound
 
     def times(self, X: Array) -> tuple[Array, Array]:

@@ -95,6 +95,7 @@ class Conic:
     def free_angles(self) -> list[str]:
         """Less those that another can stand in for, which stay at 0."""
         free = list(self.orbit.free_angles)
+        # These all turn the place of the burn about the orbit's normal, so the last of them is enough.
         turn_the_place = {"argument_of_periapsis_deg"}
         if self.orbit.eccentricity == 0:
             turn_the_place.add("true_anomaly_deg")

@@ -17,8 +17,9 @@ from orbitproblems.constants import ASTRONOMICAL_UNIT_KM
 from orbitproblems.three_body.earth_moon import DAYS
 from orbitproblems.three_body.system import EARTH_MOON, EARTH_MOON_KM
 
-SPAN = 4 / DAYS
+SPAN = 4 / DAYS  # four days
 MOON_DEGREE, SUN_DEGREE = 12, 5
+PARAMETERS = 1 + 3 * (MOON_DEGREE + 1) + 3 * (SUN_DEGREE + 1)  # a span's number, and its coefficients
 _CENTURY_DAYS = 36525
 _EARTH_MOON_BARYCENTRE = 3  # its number in VSOP2013
 
@@ -69,9 +70,6 @@ class SunAndMoon:
         return np.column_stack([spans, *(body[spans].reshape(len(spans), -1) for body in (self.moon, self.sun))])
 
 
-PARAMETERS = 1 + 3 * (MOON_DEGREE + 1) + 3 * (SUN_DEGREE + 1)
-
-
 def time_in_span(time: Any, span: Any) -> Any:
     return 2 * (time / SPAN - span) - 1
 
@@ -84,7 +82,8 @@ def positions(time: Any, parameters: list[Any]) -> tuple[Any, Any]:
     powers = [hy.expression(1.0), within]
     while len(powers) <= MOON_DEGREE:
         powers.append(powers[-1] * within)
-    return tuple(
-        np.array([hy.sum([c * power for c, power in zip(axis, powers, strict=False)]) for axis in body.T])
-        for body in (moon, sun)
-    )
+
+    def position(body: Any) -> Any:
+        return np.array([hy.sum(list(axis * powers[: len(axis)])) for axis in body.T])
+
+    return position(moon), position(sun)
