@@ -211,3 +211,12 @@ def test_the_figure_of_elements_runs_from_one_orbit_to_the_other():
 
 def test_every_seed_gives_the_same_front():
     assert_array_equal(solve(front("Earth to Mars").problem, seed=5).X, front("Earth to Mars").X)
+
+
+def test_a_flight_that_is_all_but_a_spiral_gets_a_note():
+    problem = OrbitTransfer(**HOP)
+    firing_h = 30 * 300 * 9.80665 / 20_000 / 3600
+    for hours, is_noted in ((1.1 * firing_h, True), (2 * firing_h, False)):
+        table = {"propellant_kg": 30, "total_time_h": hours, "revolutions": 8, "burns": 9}
+        notes = problem.notes({name: np.array([value]) for name, value in table.items()})
+        assert ("almost without pause" in " ".join(notes)) == is_noted
