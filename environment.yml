@@ -23,5 +23,5 @@ dependencies:
   - typer>=0.16
   - pip
   - pip:
-      - moocore>=0.1.7
+      - moocore>=0.2
       - pymoo>=0.6.2

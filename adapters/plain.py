@@ -50,7 +50,7 @@ class PlainProblem(OrbitProblem):
         sizes = {name: getattr(plain, name) for name in ("n_var", "n_obj", "n_ieq_constr", "n_eq_constr")}
         Problem.__init__(self, **sizes, xl=plain.xl, xu=plain.xu, vtype=float)
         hooks = _TRUE_OF_A_WRAPPER if isinstance(plain, Meta) else (*_NAMES, *vars(OrbitProblem))
-        vars(self).update({name: getattr(plain, name) for name in hooks if self._has(name)})
+        self.__dict__.update({name: getattr(plain, name) for name in hooks if self._has(name)})
         self.objectives = tuple(vars(self).get("objective_names", self.objectives))
 
     def _has(self, name: str) -> bool:

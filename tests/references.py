@@ -1,4 +1,4 @@
-"""Best known values, each found by a separate implementation and flown again at 1e-12 or better.
+"""Best known values, from a separate implementation or, where it found better, from this library.
 
 None is proven optimal. The theses' own figures are in studies/thesis_tables.py.
 """
@@ -46,7 +46,7 @@ COVERAGE = {
     ((2,), False): {50: 0.4073, 120: 0.9972, float("inf"): 0.9972},
     ((1, 2), False): dict(zip(_BUDGETS, (0.4087, 1.0019, 1.3940, 2.6834, 3.5585, 3.5585), strict=True)),
     ((1, 2), True): dict(zip(_BUDGETS, (0.4253, 0.8709, 1.1168, 1.8890, 2.9909, 3.9357), strict=True)),
-    ((1, 2, 1, 2), False): dict(zip(_BUDGETS, (0.718, 1.439, 3.042, 5.383, 7.236, 7.581), strict=True)),
+    ((1, 2, 1, 2), False): dict(zip(_BUDGETS, (0.718, 1.439, 3.042, 5.383, 7.236, 7.601), strict=True)),
     ((1, 2, 1, 2), True): dict(zip(_BUDGETS, (0.721, 1.697, 2.745, 4.446, 6.528, 8.109), strict=True)),
 }
 
@@ -76,13 +76,13 @@ LYAPUNOV = {
 
 # Least ΔV to GEO in m/s: by most days, and by (most visible hours, sphere's diameter in m).
 CISLUNAR_BY_DAYS = {
-    "L1": {2: 2542.8, 3: 1763.3, 5: 1247.2, 10: 1187.7, 20: 1160.9, 35: 1148.1},
-    "L2": {2: 3623.0, 3: 2401.4, 5: 1644.7, 10: 1223.2, 20: 1143.3, 35: 1143.2},
+    "L1": {2: 2542.8, 3: 1763.3, 5: 1247.2, 10: 1187.7, 20: 1160.9, 35: 1147.0},
+    "L2": {2: 3623.0, 3: 2401.4, 5: 1644.7, 10: 1223.2, 20: 1142.4, 35: 1137.4},
 }
 _LIMITS = ((10, None), (3, None), (1, None), (0, None), (0, 1), (0, 2))
 CISLUNAR_BY_VISIBILITY = {
-    "L1": dict(zip(_LIMITS, (1246.2, 1572.3, 2182.9, 2587.1, 1169.8, 1294.1), strict=True)),
-    "L2": dict(zip(_LIMITS, (1432.2, 1911.9, 2500.1, 2943.0, 1143.3, 1194.8), strict=True)),
+    "L1": dict(zip(_LIMITS, (1246.2, 1572.1, 2182.8, 2587.0, 1166.8, 1264.8), strict=True)),
+    "L2": dict(zip(_LIMITS, (1416.0, 1911.8, 2500.1, 2943.0, 1137.4, 1173.9), strict=True)),
 }
 
 
