@@ -44,6 +44,10 @@ def _state_of(problem: Any) -> dict[str, Any]:
     return dict(problem.__getstate__())
 
 
+def _are_equal(a: object, b: object) -> bool:
+    return a is b or np.array_equal(np.asarray(a, dtype=object), np.asarray(b, dtype=object))
+
+
 class OrbitProblem(Problem):  # type: ignore[misc]
     """A pymoo problem with named variables, physical figures and a trajectory.
 
@@ -179,7 +183,7 @@ class OrbitProblem(Problem):  # type: ignore[misc]
     def __setattr__(self, name: str, value: Any) -> None:
         # The model and the bounds are derived in the constructor, and would not follow a change.
         is_change = "n_var" in vars(self) and name in vars(self) and name in _argument_names(type(self))
-        if is_change and value is not vars(self)[name] and not np.array_equal(value, vars(self)[name]):
+        if is_change and not _are_equal(value, vars(self)[name]):
             raise AttributeError(
                 f"{name} cannot be changed. Build a new problem, as in "
                 f"{type(self).__name__}(**problem.arguments | {{{name!r}: ...}})."
