@@ -12,7 +12,7 @@ from pymoo.algorithms.moo.nsga2 import NSGA2
 from pymoo.indicators.hv import HV
 from pymoo.indicators.igd import IGD
 from pymoo.optimize import minimize
-from references import LEAST_BURN_TIME, coverage_shares, front_excess
+from references import CISLUNAR_BY_DAYS, LEAST_BURN_TIME, coverage_shares, front_excess
 from suite_pins import PINS, scores
 
 from orbitproblems import (
@@ -76,6 +76,9 @@ def test_the_fronts_match_those_of_separate_programs():
     assert front("two-burn-equalities")[0, 0] == pytest.approx(LEAST_BURN_TIME[4][1], rel=1e-3)
     assert min(coverage_shares(((1, 2), False), front("aurora-two-burns"))) > 0.99
     assert min(coverage_shares(((1, 2, 1, 2), False), front("aurora-four-burns"))) > 0.98
+    assert min(coverage_shares(((1, 2), True), front("aurora-j2"))) > 0.99
+    assert front("cislunar-l1-geo")[0, 0] < 1.001 * CISLUNAR_BY_DAYS["L1"][35]
+    assert front("cislunar-l2-geo")[0, 0] < 1.001 * CISLUNAR_BY_DAYS["L2"][35]
     assert front("moon-leo-llo")[0, 0] == pytest.approx(3863.4, abs=2)  # da Silva Fernandes and Marinho (2012)
 
 
