@@ -13,7 +13,7 @@ from orbitproblems.studies.cli.options import Algorithm, Out, Overwrite, Workers
 STUDIES = {
     "demo": "two of the examples on one page: fuel against time, and coverage against ΔV",
     "fuel-vs-time": "finite-thrust fronts for radius ratios 2 to 10, and from LEO to GEO",
-    "coverage-vs-delta-v": "auroral coverage for one, two and four burns",
+    "coverage-vs-delta-v": "ground coverage of three fires, and auroral coverage for one, two and four burns",
     "periodic-orbits": "Earth-Moon families, their stability and their manifolds",
     "cislunar-transfers": "from L1 and L2 to GEO, seen and unseen, and heteroclinic connections",
     "compare-algorithms": "the algorithms on each problem, at equal budgets",
