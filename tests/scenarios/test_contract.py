@@ -147,8 +147,10 @@ def test_every_algorithm_solves_it_or_refuses(name, algorithm):
     offered = build(name).objective_names
     for objectives in dict.fromkeys([offered[:1], offered]):
         problem = build(name, objectives=objectives)
+        # A problem with a search of its own has dear rows, and polishes those of every algorithm in the same way.
+        is_brief = problem.search is not None and algorithm not in ("auto", "nsga2", "slsqp", "pygmo-ipopt")
         try:
-            solution = solve(problem, algorithm, seed=1, evaluations=240)
+            solution = solve(problem, algorithm, seed=1, evaluations=120 if is_brief else 240, polish=not is_brief)
         except UnsuitedAlgorithm as refusal:
             assert 'use "auto"' in str(refusal)
             continue

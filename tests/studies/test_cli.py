@@ -124,11 +124,18 @@ def test_csv_for_every_problem(cli, folder):
 
 def test_the_fuel_study(cli, monkeypatch):
     monkeypatch.setattr(fuel_vs_time, "RADIUS_RATIOS", [2, 3])
+    monkeypatch.setattr(fuel_vs_time, "APOGEE_ENGINES", [(1100, 323)])
+    engines = {
+        "electric": {"thrust_n": 6, "isp_s": 1800},
+        "chemical": {"thrust_n": 1100, "isp_s": 320, "max_days": 0.5},
+    }
+    comsats = {name: fuel_vs_time.comsat(**engine) for name, engine in engines.items()}
+    monkeypatch.setattr(fuel_vs_time, "CHEMICAL_AND_ELECTRIC", comsats)
     assert cli("study", "fuel-vs-time", "--out", "out", "--workers", 2)[0] == 0
     table = pd.read_csv("out/fronts.csv", dtype=object).astype(float)  # pandas' own parser may round.
     assert table.to_dict("records") == json.loads(Path("out/fronts.json").read_text())
     assert table.groupby("radius_ratio").size().to_dict() == {2: 100, 3: 100}
-    assert len(list(Path("out").glob("*.png"))) == 6
+    assert len(list(Path("out").glob("*.png"))) == 9
 
 
 def test_the_orbit_study(cli):
