@@ -205,7 +205,7 @@ def growth():
     def spiral(thrust_n):
         return OrbitTransfer(**spiral_cases.B | {"thrust_n": thrust_n, "max_days": None})
 
-    burns, lunar = transfer_cases.CASES["GTO"].within(), earth_moon_cases.case("NRHO to LLO")
+    burns, lunar = OrbitTransfer(**transfer_cases.CASES["GTO"].within()), earth_moon_cases.case("NRHO to LLO")
     cases = {
         "rows of burns": (burns, 16, burns, 160),
         "revolutions": (spiral(2.0), 16, spiral(0.2), 16),
@@ -249,7 +249,7 @@ def scenarios():
 
 def compiled():
     problems = {
-        "burns, GTO to GEO": transfer_cases.CASES["GTO"].within(),
+        "burns, GTO to GEO": OrbitTransfer(**transfer_cases.CASES["GTO"].within()),
         "spiral, GTO to GEO": OrbitTransfer(**spiral_cases.B),
         "ground coverage, three fires": ground_cases.case("A"),
         "LEO to NRHO": earth_moon_cases.case("LEO to NRHO"),
