@@ -6,13 +6,13 @@ channels:
 dependencies:
   - python>=3.11,<3.14
   - cloudpickle>=3
-  - greenlet>=3.0.3
+  - greenlet>=3.1.1
   - heyoka.py>=7.13.1
   - jinja2>=3.1
   - matplotlib-base>=3.8.4
   - numpy>=2.0
   - pandas>=2.2.2
-  - plotly>=5.24
+  - plotly>=6.0.1
   - pyerfa>=2.0.1.3
   - pygmo>=2.19.8
   - rich>=13

@@ -41,11 +41,18 @@ def show_quality(name, fronts):
 def failures_to_fly(problem, X):
     failures = []
     for x in X:
-        try:
-            assert_flies(problem, x)
-        except AssertionError as error:
-            failures.append(error)
+        if not (flies(problem, x, samples=800) or flies(problem, x, samples=8000)):
+            failures.append(x)
     return len(failures)
+
+
+def flies(problem, x, samples):
+    """Steering that swings quickly needs more samples to be interpolated."""
+    try:
+        assert_flies(problem, x, samples=samples)
+    except AssertionError:
+        return False
+    return True
 
 
 def speed():

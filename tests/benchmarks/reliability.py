@@ -1,4 +1,4 @@
-"""How near `solve` comes to the best known values over many seeds. Takes over an hour on one core.
+"""How near `solve` comes to the best known values over many seeds. Takes about half an hour on one core.
 
 python tests/benchmarks/reliability.py [transfers turns swarm lyapunov coverage cislunar]
 """
