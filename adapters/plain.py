@@ -9,6 +9,7 @@ from pymoo.core.meta import Meta
 from pymoo.core.problem import Problem
 
 from orbitproblems.problem import OrbitProblem
+from orbitproblems.scores import evaluated
 
 _NAMES = ("variable_names", "objective_names", "inequality_names", "equality_names")
 _TRUE_OF_A_WRAPPER = ("variable_names", "summary", "summaries", "trajectory", "figures", "notes")
@@ -63,14 +64,13 @@ class PlainProblem(OrbitProblem):
     def has_gradients(self) -> bool:  # type: ignore[override]
         if isinstance(self.plain, Meta) and type(self.plain).__name__ != "AutomaticDifferentiation":
             return False
-        probe, keys = self.xl + 0.618 * (self.xu - self.xl), ["dF", "dG", "dH"]
-        out = self.evaluate(probe[None], return_values_of=["F", "G", "H", *keys], return_as_dictionary=True)
-        return all(np.isfinite(out[key]).all() for key in keys)  # pymoo fills what a problem leaves out with infinity.
+        probe = self.xl + 0.618 * (self.xu - self.xl)
+        out = evaluated(self.plain, probe[None], gradients=True)
+        # pymoo fills what a problem leaves out with infinity.
+        return all(np.isfinite(out[key]).all() for key in ("dF", "dG", "dH"))
 
     def evaluate(self, X: ArrayLike, *args: Any, **kwargs: Any) -> Any:
-        out = self.plain.evaluate(X, *args, **kwargs)
-        none = np.empty((len(np.atleast_2d(X)), 0))  # pymoo's wrappers delete the constraints that they fold into F.
-        return {"G": none, "H": none} | out if isinstance(out, dict) else out
+        return self.plain.evaluate(X, *args, **kwargs)
 
     def __repr__(self) -> str:
         return repr(self.plain)

@@ -14,6 +14,14 @@ EQUALITY_TOLERANCE = 1e-4  # pymoo's meaning of feasible
 LEAST_PENALTY = 1e15  # above any real objective
 
 
+def evaluated(problem: Problem, X: Array, gradients: bool = False) -> dict[str, Array]:
+    """pymoo's F, G and H, with dF, dG and dH if asked for."""
+    keys = ["F", "G", "H", "dF", "dG", "dH"] if gradients else ["F", "G", "H"]
+    none = np.empty((len(X), 0))  # pymoo's wrappers delete the constraints that they fold into F.
+    out = {"G": none, "H": none} | problem.evaluate(X, return_values_of=keys, return_as_dictionary=True)
+    return {key: out[key] for key in keys}
+
+
 @dataclass(frozen=True, eq=False)
 class Scores:
     X: Array
@@ -23,9 +31,7 @@ class Scores:
 
     @classmethod
     def of(cls, problem: Problem, X: Array) -> "Scores":
-        out = problem.evaluate(X, return_values_of=["F", "G", "H"], return_as_dictionary=True)
-        none = np.empty((len(X), 0))  # pymoo's wrappers delete the constraints that they fold into F.
-        return cls(X, out["F"], out.get("G", none), out.get("H", none))
+        return cls(X, **evaluated(problem, X))
 
     @classmethod
     def none(cls, problem: Problem) -> "Scores":

@@ -8,7 +8,7 @@ from pymoo.core.problem import Problem
 from orbitproblems.adapters.goal import Goal
 from orbitproblems.adapters.run import Run
 from orbitproblems.arrays import Array
-from orbitproblems.scores import Scores
+from orbitproblems.scores import Scores, evaluated
 
 _HAIR = 1e-9  # The room that a fixed variable is given, since both libraries divide by the box's width.
 _DIFFERENCE_STEP = 1e-7  # of that width
@@ -64,8 +64,7 @@ class Posed(Problem):  # type: ignore[misc]
 
     def _exact_slopes(self, X: Array) -> dict[str, Array]:
         """Not counted: the algorithm also asks for the row's values, and a row with its gradient is one evaluation."""
-        keys = ["F", "G", "H", "dF", "dG", "dH"]
-        out = self._run.problem.evaluate(self._run.inside(X), return_values_of=keys, return_as_dictionary=True)
+        out = evaluated(self._run.problem, self._run.inside(X), gradients=True)
         dF, dG = out["dF"], out["dG"]
         if goal := self._goal:
             dF, dG = dF[:, [goal.objective]], np.hstack([dG, dF[:, list(goal.ceilings)]])

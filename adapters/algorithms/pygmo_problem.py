@@ -9,7 +9,7 @@ from pymoo.core.problem import Problem
 from orbitproblems import checks
 from orbitproblems.adapters.plain import require_box, with_hooks
 from orbitproblems.arrays import Array
-from orbitproblems.scores import EQUALITY_TOLERANCE, Scores
+from orbitproblems.scores import EQUALITY_TOLERANCE, Scores, evaluated
 
 
 class PygmoProblem:
@@ -34,8 +34,7 @@ class PygmoProblem:
         return (scores.penalised() if self._is_penalised else np.hstack([scores.F, scores.H, scores.G])).ravel()
 
     def gradient(self, x: ArrayLike) -> Array:
-        row = np.asarray(x, dtype=float)[None]
-        out = self.problem.evaluate(row, return_values_of=["F", "H", "G", "dF", "dH", "dG"], return_as_dictionary=True)
+        out = evaluated(self.problem, np.asarray(x, dtype=float)[None], gradients=True)
         return np.concatenate([out[key].ravel() for key in ("dF", "dH", "dG")])
 
     def has_gradient(self) -> bool:

@@ -10,8 +10,8 @@ import numpy as np
 from greenlet import getcurrent, greenlet
 from pymoo.core.problem import Problem
 
-from orbitproblems.adapters.plain import with_hooks
 from orbitproblems.arrays import Array
+from orbitproblems.scores import evaluated
 
 Result = TypeVar("Result")
 Answer = dict[str, Array]  # pymoo's F, G and H, with dF, dG and dH if they were asked for
@@ -27,9 +27,7 @@ Ask = Callable[[Question], Answer]
 
 
 def answer(question: Question) -> Answer:
-    keys = ["F", "G", "H", "dF", "dG", "dH"] if question.gradients else ["F", "G", "H"]
-    out = with_hooks(question.problem).evaluate(question.X, return_values_of=keys, return_as_dictionary=True)
-    return {key: out[key] for key in keys}
+    return evaluated(question.problem, question.X, question.gradients)
 
 
 def in_lockstep(solvers: Sequence[Callable[[Ask], Result]]) -> list[Result]:

@@ -104,8 +104,9 @@ def _spread_better_basins(run: Run, method: str) -> None:
     tried: set[bytes] = set()
     for _ in range(_MOST_SWAPS):
         front, starts = run.best, []
-        for pair in _neighbours(run.spaced(front.F)):
-            key = np.round(run.spaced(front.F)[pair], 3).tobytes()
+        points = run.spaced(front.F)
+        for pair in _neighbours(points):
+            key = np.round(points[pair], 3).tobytes()
             if key not in tried and not _share_a_basin(run, front.X[pair]):
                 tried.add(key)
                 starts += [(front.X[i], _goal_at(run, front.F, j)) for i, j in (pair, pair[::-1])]
