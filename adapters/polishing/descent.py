@@ -36,7 +36,7 @@ THOROUGH = Effort(300, 15)
 ALONG_A_FRONT = Effort(100, 2, 1e-7)  # Its neighbours stand in for a point that crawls.
 
 
-class _End(NamedTuple):
+class End(NamedTuple):
     x: Array
     evaluations: int
 
@@ -50,15 +50,18 @@ def descend(run: Run, starts: Sequence[Start], method: str = "slsqp", effort: Ef
     scores = Scores.none(run.problem)
     for turn in turns:
         together = partial(_descend_together, run.problem, method, effort, min(_MAX_EVALUATIONS, run.remaining - 1))
-        ends = list(chain.from_iterable(run.map(together, run.shares(turn))))
-        run.charge(sum(end.evaluations for end in ends))
-        scores += run.score(np.array([end.x for end in ends]))
+        scores += scored(run, list(chain.from_iterable(run.map(together, run.shares(turn)))))
     return scores
+
+
+def scored(run: Run, ends: Sequence[End]) -> Scores:
+    run.charge(sum(end.evaluations for end in ends))
+    return run.score(np.array([end.x for end in ends]))
 
 
 def _descend_together(
     problem: OrbitProblem, method: str, effort: Effort, budget: float, starts: Sequence[Start]
-) -> list[_End]:
+) -> list[End]:
     """Each ends as it would alone, since rows do not depend on their neighbours."""
     forms = [problem.smooth_form() for _ in starts]
     X = np.array([x for x, _ in starts])
@@ -69,14 +72,14 @@ def _descend_together(
 
     solver = _slsqp if method == "slsqp" else _ipopt
 
-    def one(i: int, ask: Ask) -> _End:
+    def one(i: int, ask: Ask) -> End:
         task = Subproblem(forms[i], starts[i][1], entered[i], budget, ask)
         with suppress(OutOfBudget):
             if task.set_scale():
                 _settle(task, partial(solver, task, effort), effort.walks)
         if task.evaluations == 0:
-            return _End(X[i], 0)
-        return _End(forms[i].leave(task.rows(task.best_u[None]))[0], task.evaluations)
+            return End(X[i], 0)
+        return End(forms[i].leave(task.rows(task.best_u[None]))[0], task.evaluations)
 
     descents = [partial(one, i) for i in range(len(starts))]
     # Ipopt's linear solver holds a lock, so two of its runs cannot be under way at once.

@@ -5,14 +5,15 @@ import math
 import numpy as np
 
 from orbitproblems.adapters.goal import Goal, sweep
-from orbitproblems.adapters.polishing.descent import ALONG_A_FRONT, Effort, descend
+from orbitproblems.adapters.polishing.descent import ALONG_A_FRONT, descend
 from orbitproblems.adapters.polishing.polish import MOST_STARTS_OF_ONE_BASIN, bridge_gaps
+from orbitproblems.adapters.polishing.race import race
 from orbitproblems.adapters.run import Run
 from orbitproblems.arrays import Array
 from orbitproblems.scores import Scores
 
 _SWEEP_LEVELS, _FRESH_STARTS = 12, 6
-_HEAT, _FINALISTS = Effort(iterations=70, walks=1, tolerance=1e-6), 4
+_FINALISTS = 4
 _MOST_FOR_OTHER_ENDS = 24  # starts; the first objective's end is the one that users hold to a reference
 _ENDS_SHARE = 0.25  # of a budget, for further tries at the ends of a front
 
@@ -40,8 +41,8 @@ def _descend_from_guesses(run: Run, count: int, method: str) -> None:
     if count <= MOST_STARTS_OF_ONE_BASIN:
         descend(run, starts, method)
         return
-    # A short heat shows each start's basin, and spares the long crawl to the floor of a poor one.
-    ends = descend(run, starts, method, _HEAT)
+    # A race shows each start's basin, and spares the long crawl to the floor of a poor one.
+    ends = race(run, starts, method)
     descend(run, [(x, goal) for goal in goals for x in _finalists(ends, goal)], method)
 
 
@@ -61,7 +62,7 @@ def _sweep(run: Run, method: str, is_rugged: bool) -> None:
     if is_rugged and goals:
         # The best basin changes along the front, so each level tries fresh starts, and then the other levels' rows.
         fresh = [(x, goal) for goal in goals for x in run.first_guesses(_FRESH_STARTS)]
-        descend(run, fresh, method, _HEAT)
+        race(run, fresh, method)
         leaders = [goal.nearest(run.best) for goal in goals]
         swaps = [(x, goal) for k, goal in enumerate(goals) for x in leaders[max(k - 2, 0) : k + 3]]
-        descend(run, swaps, method, ALONG_A_FRONT)
+        race(run, swaps, method)

@@ -8,7 +8,7 @@ from numpy.typing import ArrayLike
 
 from orbitproblems import checks
 from orbitproblems.arrays import Array
-from orbitproblems.dynamics.descent import Points
+from orbitproblems.dynamics.sqp import Points
 from orbitproblems.formats.epochs import utc
 from orbitproblems.orbit import Orbit
 from orbitproblems.problem import UNFLYABLE, OrbitProblem

@@ -7,7 +7,7 @@ from functools import cached_property, lru_cache
 import numpy as np
 
 from orbitproblems.arrays import Array, Indices, Mask
-from orbitproblems.dynamics.descent import Box
+from orbitproblems.dynamics.sqp import Box
 from orbitproblems.scenarios.earth_moon.stations import WAYPOINT, End, Station, Variable
 from orbitproblems.three_body.earth_moon import DAYS
 

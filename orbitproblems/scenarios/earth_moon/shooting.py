@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from orbitproblems.arrays import Array
-from orbitproblems.dynamics.descent import Points
+from orbitproblems.dynamics.sqp import Points
 from orbitproblems.dynamics.equations import Flight
 from orbitproblems.scenarios.earth_moon.models import Model
 from orbitproblems.scenarios.earth_moon.route import Route

@@ -7,7 +7,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from orbitproblems.arrays import Array
-from orbitproblems.dynamics.descent import Box, Points, close_gaps, descend
+from orbitproblems.dynamics.sqp import Box, Points, close_gaps, descend
 from orbitproblems.scenarios.earth_moon.models import ROUGH
 from orbitproblems.scenarios.earth_moon.route import Route
 from orbitproblems.scenarios.earth_moon.shooting import Shooting, with_identity

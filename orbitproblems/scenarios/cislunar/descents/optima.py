@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from orbitproblems.arrays import Array
-from orbitproblems.dynamics.descent import Box, Points, close_gaps, descend
+from orbitproblems.dynamics.sqp import Box, Points, close_gaps, descend
 from orbitproblems.scenarios.cislunar.descents.tracking import Tracked, to_rows, track
 from orbitproblems.scenarios.cislunar.mission import Mission
 from orbitproblems.scenarios.cislunar.rows import BURN_COLUMNS

@@ -7,7 +7,7 @@ from datetime import datetime
 import numpy as np
 
 from orbitproblems.arrays import Array
-from orbitproblems.dynamics.descent import Box, close_gaps, descend
+from orbitproblems.dynamics.sqp import Box, close_gaps, descend
 from orbitproblems.formats import epochs
 from orbitproblems.scenarios.earth_moon.dated.model import EphemerisModel
 from orbitproblems.scenarios.earth_moon.dated.sun_and_moon import SunAndMoon

@@ -22,7 +22,6 @@ from orbitproblems.search import Search
 from orbitproblems.trajectory import Trajectory
 
 _MOST_REFINED = 12  # of another algorithm's rows
-_SPIRAL_DUTY, _SPIRAL_REVOLUTIONS = 0.7, 5  # Beyond both, a flight is all but a spiral.
 
 
 class Burns(Formulation):
@@ -143,11 +142,4 @@ class Burns(Formulation):
             )
         if table["burns"].max() >= MOST_BURNS:
             said.append(f"Some flights use all {MOST_BURNS} burns that the model has. More might save propellant.")
-        firing_h = table["propellant_kg"] / mission.mass_kg / mission.mass_flow * mission.time_s / HOUR_S
-        is_spiral = (firing_h > _SPIRAL_DUTY * table["total_time_h"]) & (table["revolutions"] > _SPIRAL_REVOLUTIONS)
-        if is_spiral.any():
-            said.append(
-                f"Flights of up to {table['total_time_h'][is_spiral].max():.4g} h fire almost without pause. Burns "
-                'converge poorly there, so formulation="spiral" may be quicker and need much less propellant.'
-            )
         return said

@@ -172,6 +172,13 @@ class Burn(Integrated):
     def starts(self, inputs: Array) -> Array:
         return _IGNITION(inputs)
 
+    def waypoints(self, inputs: Array, count: int) -> Array:
+        """(count + 1, rows, variables), evenly spaced in angle from ignition to cut-off."""
+        points, parameters = [self.starts(inputs)], self._parameters(inputs)
+        for _ in range(count):
+            points.append(self._integrators.forward.fly(points[-1], 1 / count, parameters).state)
+        return np.array(points)
+
     def _onto_inputs(self, inputs: Array, adjoints: Array) -> Array:
         _, jacobian = _IGNITION.with_jacobian(inputs)
         gradients = adjoints[..., :-1] @ np.ascontiguousarray(jacobian)

@@ -24,6 +24,7 @@ _MOST_HOURS = 100  # Longer limits are round in days.
 _WORTHWHILE = 2e-4  # the least share of the ΔV that a riser must be able to save
 _LEEWAY = 2.0  # A corner may take this many times as long as its plan, even beyond the time limit.
 _MOST_EASED = 5  # plans, each of which costs several descents
+_MANY_REVOLUTIONS = 8  # The riser of so long a flight sheds revolutions as it climbs, so none need be eased.
 _LEAST_POINTS, _MOST_GAP, _MOST_FILLS = 16, 0.2, 24  # A gap is measured in the front's own unit square.
 
 
@@ -62,6 +63,8 @@ class Staircase:
                 yield corner
             elif not self.found:
                 too_quick.append((plan, limits))
+        if self.found and self.found[0].schedule.sweep > _MANY_REVOLUTIONS * math.tau:
+            return
         for plan, limits in reversed(too_quick[-_MOST_EASED:]):
             if (corner := ease_into(plan.schedule, limits)) is None:
                 return

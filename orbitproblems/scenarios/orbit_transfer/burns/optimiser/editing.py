@@ -16,6 +16,7 @@ from orbitproblems.scenarios.orbit_transfer.burns.stages import stages_of
 
 _BOOSTS = (10.0, 5.0, 3.0, 2.0, 1.5, 1.25, 1.1, 1.0)  # of the thrust
 _VANISHED = 1e-7  # of the ΔV
+_TOUCHING = 1e-3  # radians of coast
 _PROBE_SPACING = 0.1  # radians
 _LEAST_WORTH = 1.01  # what thrust gains, over what its propellant costs
 _LEAST_SPARE_TIME = 0.01  # as a share of the flight
@@ -38,7 +39,7 @@ def optimise(
         if richer is None or _cost(richer.flight, objective) > _cost(best.flight, objective) * (1 - NEGLIGIBLE_SAVING):
             break
         best = richer
-    return best.flight
+    return _joined_where_touching(best.flight, limits, objective)
 
 
 def ease_into(guess_for: Callable[[Limits], Schedule], limits: Limits) -> Flight | None:
@@ -67,6 +68,22 @@ def _descend_and_prune(flight: Flight, limits: Limits, objective: Objective) -> 
         return optimum
     schedule = _without(optimum.flight.schedule, np.flatnonzero(has_vanished), limits)
     return _descend_and_prune(fly(limits.mission, [schedule])[0], limits, objective) or optimum
+
+
+def _joined_where_touching(flight: Flight, limits: Limits, objective: Objective) -> Flight:
+    """With burns that have no coast between them as one, if a single primer steers them as well."""
+    schedule = flight.schedule.copy()
+    gaps, together = schedule.coasts[1:-1], schedule.lengths[:-1] + schedule.lengths[1:]
+    touching = np.flatnonzero((gaps < _TOUCHING) & (together < math.tau))
+    if len(touching) == 0:
+        return flight
+    first = touching[together[touching].argmin()]
+    schedule.lengths[first] = together[first] + gaps[first]
+    schedule = schedule.with_legs(np.delete(schedule.legs, first + 1, axis=0), schedule.coasts[-1])
+    joined = _descend_and_prune(fly(limits.mission, [schedule])[0], limits, objective)
+    if joined is None or _cost(joined.flight, objective) > _cost(flight, objective) * (1 + NEGLIGIBLE_SAVING):
+        return flight
+    return _joined_where_touching(joined.flight, limits, objective)
 
 
 def _without(schedule: Schedule, burns: Indices, limits: Limits) -> Schedule:

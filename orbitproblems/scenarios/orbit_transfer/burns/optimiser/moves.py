@@ -2,15 +2,18 @@
 
 import numpy as np
 
-from orbitproblems.arrays import Array
+from orbitproblems.arrays import Array, Indices
 from orbitproblems.dynamics.kepler import dot
+from orbitproblems.scenarios.orbit_transfer.burns import physics
 from orbitproblems.scenarios.orbit_transfer.burns.flight import Flight
-from orbitproblems.scenarios.orbit_transfer.burns.physics import MASS, POSITION, VELOCITY
+from orbitproblems.scenarios.orbit_transfer.burns.physics import MASS, POSITION, TIME, VELOCITY
 from orbitproblems.scenarios.orbit_transfer.burns.schedule import ANOMALY, LEG_SIZE, PRIMER, STEERING, TURN, Schedule
+from orbitproblems.scenarios.orbit_transfer.burns.stages import SWEEP, stages_of
 
 _LEAST_SHARE = 0.03  # Smaller burns move as if they were this large, or a unit would take them around the orbit.
 _LEAST_LEAD, _MOST_LEAD = 0.3, 1.0  # radians from ignition to the point about which the steering turns
 _SHORT_BURN = 1.5  # radians
+_NUDGE, _WAYPOINTS = 1e-7, 6
 _SHIFT, _GROWTH = 0, 1  # A burn's other moves are those of its PRIMER and TURN.
 
 
@@ -53,7 +56,35 @@ def _moves_of_burns(flight: Flight) -> Schedule:
     moves.legs[burns, STEERING, burns, _GROWTH] = rates * (-growth / 2)[:, None]
     moves.legs[burns, PRIMER, burns, PRIMER] = tilt
     moves.legs[burns, TURN, burns, TURN], moves.legs[burns, PRIMER, burns, TURN] = twist, -twist * lead[..., None]
+    if len(long := np.flatnonzero(schedule.lengths > _SHORT_BURN)):
+        steering = moves.legs[long, STEERING, long, STEERING]
+        swings = _mean_square_swings(flight, long, steering / shift[long, None, None])
+        moves.legs[long, STEERING, long, STEERING] = steering @ _restraint(swings)
     return moves
+
+
+def _mean_square_swings(flight: Flight, burns: Indices, steering: Array) -> Array:
+    """For each burn, a matrix that gives the mean square angle by which any mix of its steering moves turns it."""
+    nudged = flight.inputs("burn")[burns, None].repeat(1 + steering.shape[2], axis=1)
+    nudged[:, 1:, SWEEP + 1 :] += _NUDGE * steering.mT
+    points = stages_of(flight.mission).burn.waypoints(np.concatenate(nudged), _WAYPOINTS)
+    points = points.reshape(len(points), *nudged.shape[:2], -1)
+    primers = points[..., physics.PRIMER]
+    directions = primers / np.linalg.norm(primers, axis=-1, keepdims=True)
+    swings = (directions[:, :, 1:] - directions[:, :, :1]) / _NUDGE
+    durations = np.gradient(points[:, :, 0, TIME], axis=0)
+    time_shares = durations / durations.sum(axis=0)
+    return np.nan_to_num((time_shares[..., None, None] * swings @ swings.mT).sum(axis=0))
+
+
+def _restraint(mean_square_swings: Array) -> Array:
+    """Matrices that shrink the mixes that swing by over a radian, and leave the others alone.
+
+    On an eccentric orbit, a change of the primer at ignition can grow twentyfold along a long burn.
+    """
+    squares, mixes = np.linalg.eigh(mean_square_swings)
+    restraint: Array = mixes / np.sqrt(np.maximum(squares, 1))[:, None] @ mixes.mT
+    return restraint
 
 
 def _steering_rates(flight: Flight) -> Array:
