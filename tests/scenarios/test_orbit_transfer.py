@@ -2,6 +2,7 @@
 
 import re
 from functools import cache
+from itertools import pairwise
 
 import numpy as np
 import pygmo
@@ -213,10 +214,9 @@ def test_every_seed_gives_the_same_front():
     assert_array_equal(solve(front("Earth to Mars").problem, seed=5).X, front("Earth to Mars").X)
 
 
-def test_a_flight_that_is_all_but_a_spiral_gets_a_note():
-    problem = OrbitTransfer(**HOP)
-    firing_h = 30 * 300 * 9.80665 / 20_000 / 3600
-    for hours, is_noted in ((1.1 * firing_h, True), (2 * firing_h, False)):
-        table = {"propellant_kg": 30, "total_time_h": hours, "revolutions": 8, "burns": 9}
-        notes = problem.notes({name: np.array([value]) for name, value in table.items()})
-        assert ("almost without pause" in " ".join(notes)) == is_noted
+def test_burns_that_touch_are_joined():
+    solution = front("GTO")
+    for x in solution.X:
+        arcs = solution.problem.trajectory(x, 2).arcs
+        burns = [arc.time for arc in arcs if arc.kind == "burn"]
+        assert all(later[0] - earlier[-1] > 1 for earlier, later in pairwise(burns))

@@ -5,8 +5,8 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from orbitproblems.arrays import Array
-from orbitproblems.dynamics.sqp import Points
 from orbitproblems.dynamics.equations import Flight
+from orbitproblems.dynamics.sqp import Points
 from orbitproblems.scenarios.earth_moon.models import Model
 from orbitproblems.scenarios.earth_moon.route import Route
 from orbitproblems.scenarios.earth_moon.stations import KICK, POSITION, STATE, VELOCITY

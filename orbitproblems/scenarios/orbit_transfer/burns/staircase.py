@@ -24,7 +24,7 @@ _MOST_HOURS = 100  # Longer limits are round in days.
 _WORTHWHILE = 2e-4  # the least share of the ΔV that a riser must be able to save
 _LEEWAY = 2.0  # A corner may take this many times as long as its plan, even beyond the time limit.
 _MOST_EASED = 5  # plans, each of which costs several descents
-_MANY_REVOLUTIONS = 8  # The riser of so long a flight sheds revolutions as it climbs, so none need be eased.
+_MANY_REVOLUTIONS = 8
 _LEAST_POINTS, _MOST_GAP, _MOST_FILLS = 16, 0.2, 24  # A gap is measured in the front's own unit square.
 
 
@@ -55,16 +55,22 @@ class Staircase:
 
     def _corners(self) -> Iterator[Flight]:
         too_quick: list[tuple[Plan, Limits]] = []  # plans that failed before any succeeded
+        strained: list[Flight] = []  # corners so short of passes that the riser of a slower one beats them
         for plan in self.plans:
             # Some limit is needed, since a bi-elliptic flight gets cheaper for ever.
             limits = replace(self.limits, max_time=max(self.limits.max_time, _LEEWAY * plan.time), max_burnt=math.inf)
             guess = plan.schedule(limits)
-            if corner := optimise(fly(limits.mission, [guess])[0], limits, "fuel", may_add_laps=False):
+            corner = optimise(fly(limits.mission, [guess])[0], limits, "fuel", may_add_laps=False)
+            if corner and not self.found and _is_long(corner) and corner.schedule.lengths.max() > math.pi:
+                strained.append(corner)
+            elif corner:
                 yield corner
             elif not self.found:
                 too_quick.append((plan, limits))
-        if self.found and self.found[0].schedule.sweep > _MANY_REVOLUTIONS * math.tau:
-            return
+        if not self.found:
+            yield from strained[-1:]
+        if self.found and _is_long(self.found[0]):
+            return  # Its riser sheds revolutions as it climbs, and reaches the quicker plans' times by itself.
         for plan, limits in reversed(too_quick[-_MOST_EASED:]):
             if (corner := ease_into(plan.schedule, limits)) is None:
                 return
@@ -135,6 +141,10 @@ class Staircase:
         decade = 10.0 ** math.floor(math.log10(below))
         limit = float(_ROUND_NUMBERS[_ROUND_NUMBERS * decade <= below].max(initial=1)) * decade * unit_s / time_s
         return max(limit, self.limits.max_time) if time > self.limits.max_time else limit
+
+
+def _is_long(flight: Flight) -> bool:
+    return flight.schedule.sweep > _MANY_REVOLUTIONS * math.tau
 
 
 def _unbeaten(flights: Iterable[Flight]) -> list[Flight]:

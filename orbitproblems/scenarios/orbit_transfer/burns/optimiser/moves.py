@@ -40,7 +40,9 @@ def _moves_of_burns(flight: Flight) -> Schedule:
     burns, primer, turn = np.arange(schedule.burns), schedule.legs[:, PRIMER], schedule.legs[:, TURN]
     # The cost of misplacing or misdirecting a burn is its share of the ΔV times the error squared.
     share = np.maximum(flight.burn_shares, _LEAST_SHARE)
-    shift, growth = 1 / np.sqrt(share), np.sqrt(share) * _length_of_all_delta_v(flight)
+    shift = 1 / np.sqrt(share)
+    # A weak engine's burns are long, and growing one then moves its ends as far from their best as a shift would.
+    growth = np.minimum(np.sqrt(share) * _length_of_all_delta_v(flight), shift)
     lead = np.minimum(schedule.lengths / 2, _MOST_LEAD)[:, None]
     primer_size = np.sqrt(((primer + turn * lead) ** 2 + (turn * lead) ** 2 / 3).sum(axis=1))
     tilt = np.eye(3) * (shift * primer_size)[:, None, None]
