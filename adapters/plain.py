@@ -22,6 +22,11 @@ def with_hooks(problem: Problem) -> OrbitProblem:
     return problem if isinstance(problem, OrbitProblem) and not isinstance(problem, Meta) else PlainProblem(problem)
 
 
+def has_exact_form(problem: OrbitProblem) -> bool:
+    """Whether gradient methods get exact gradients from its smooth form."""
+    return with_hooks(problem.smooth_form().problem).has_gradients
+
+
 def original(problem: OrbitProblem) -> Problem:
     """What the user handed in."""
     return problem.plain if isinstance(problem, PlainProblem) else problem

@@ -4,8 +4,9 @@ from dataclasses import dataclass
 
 STANDARD_GRAVITY_M_S2 = 9.80665  # exact by definition; turns specific impulse into exhaust velocity
 ASTRONOMICAL_UNIT_KM = 149_597_870.7  # exact by IAU 2012 Resolution B2
-DAY_S = 86400.0
+HOUR_S, DAY_S = 3600.0, 86400.0
 EARTH_FLATTENING = 1 / 298.257223563  # WGS 84
+EARTH_SPIN_RAD_S = 7.2921158553e-5  # the rate of Greenwich mean sidereal time
 GEO_RADIUS_KM = 42164.17  # where a circular orbit takes one sidereal day
 OBLIQUITY_J2000_DEG = 84381.448 / 3600  # IAU 1976, which defines the J2000 ecliptic
 

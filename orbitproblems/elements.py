@@ -7,6 +7,7 @@ import numpy as np
 
 from orbitproblems import checks
 from orbitproblems.arrays import Array
+from orbitproblems.dynamics.conics import Conic, unit
 
 
 @dataclass(frozen=True)
@@ -45,16 +46,16 @@ class OrbitalElements:
 def elements_of(state: Array, mu_km3_s2: float) -> OrbitalElements:
     """The inverse of `OrbitalElements.state` (Curtis 2014, algorithm 4.2). An angle that means nothing is arbitrary."""
     position, velocity = state[:3], state[3:]
-    radius, momentum = np.linalg.norm(position), np.cross(position, velocity)
-    towards_perigee = np.cross(velocity, momentum) / mu_km3_s2 - position / radius
+    conic = Conic.through(position, velocity, mu_km3_s2)
+    momentum, towards_perigee = conic.momentum, conic.eccentricity_vector
     raan = np.arctan2(momentum[0], -momentum[1])
     node = np.array([np.cos(raan), np.sin(raan), 0])
-    top = np.cross(momentum / np.linalg.norm(momentum), node)
+    top = np.cross(unit(momentum), node)
     perigee = np.arctan2(towards_perigee @ top, towards_perigee @ node)
     from_node = np.arctan2(position @ top, position @ node)
     return OrbitalElements(
-        1 / (2 / radius - velocity @ velocity / mu_km3_s2),
-        float(np.linalg.norm(towards_perigee)),
-        np.degrees(np.arctan2(np.hypot(momentum[0], momentum[1]), momentum[2])),
+        1 / (2 / np.linalg.norm(position) - velocity @ velocity / mu_km3_s2),
+        float(conic.eccentricity),
+        float(conic.inclination_deg),
         *np.degrees([raan, perigee, from_node - perigee]) % 360,
     )

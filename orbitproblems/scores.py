@@ -1,8 +1,8 @@
 """Evaluated rows of any pymoo problem, and which of them are worth keeping."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, TypeVar
 
 import moocore
 import numpy as np
@@ -12,6 +12,8 @@ from orbitproblems.arrays import Array, Indices
 
 EQUALITY_TOLERANCE = 1e-4  # pymoo's meaning of feasible
 LEAST_PENALTY = 1e15  # above any real objective
+
+Item = TypeVar("Item")
 
 
 def evaluated(problem: Problem, X: Array, gradients: bool = False) -> dict[str, Array]:
@@ -72,6 +74,18 @@ class Scores:
         F = self.F[feasible]
         order = np.lexsort(F.T[::-1])
         return self[feasible[order[:1] if F.shape[1] == 1 else order[moocore.is_nondominated(F[order])]]]
+
+
+def staircase(
+    items: Iterable[Item], time_and_cost: Callable[[Item], tuple[float, float]], least_saving: float = 0.0
+) -> list[Item]:
+    """Those that undercut every quicker one by over the share `least_saving`, the quickest first."""
+    kept, cost_to_beat = [], np.inf
+    for item in sorted(items, key=time_and_cost):
+        if (cost := time_and_cost(item)[1]) < cost_to_beat:
+            kept.append(item)
+            cost_to_beat = cost * (1 - least_saving)
+    return kept
 
 
 def normalised(F: Array) -> Array:

@@ -91,4 +91,3 @@ def test_the_sun_is_where_erfa_has_it(days):
     expected = -from_sun_au / np.linalg.norm(from_sun_au)
     assert_allclose(sun.direction_in_eme2000(days), expected, atol=np.radians(0.02))
     assert_allclose(frames.to_eme2000("TEME", days) @ sun.direction_of_date(days), expected, atol=np.radians(0.02))
-    assert sun.distance_km(days) == pytest.approx(np.linalg.norm(from_sun_au) * erfa.DAU / 1000, rel=2e-4)

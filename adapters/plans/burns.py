@@ -7,9 +7,9 @@ from typing import Literal
 import numpy as np
 from scipy.special import exprel
 
-from orbitproblems.adapters.plans.attractors import unit
 from orbitproblems.adapters.plans.track import Track
 from orbitproblems.arrays import Array
+from orbitproblems.dynamics.conics import unit
 
 _LEAST_DELTA_V = 1e-12  # in a trajectory's units. Less is the round-off of an impulse that the design leaves out.
 

@@ -8,7 +8,7 @@ from pymoo.core.problem import Problem
 
 from orbitproblems import checks, labels
 from orbitproblems.adapters.goal import Goal
-from orbitproblems.adapters.plain import with_hooks
+from orbitproblems.adapters.plain import has_exact_form, with_hooks
 from orbitproblems.adapters.polishing.creep import creep
 from orbitproblems.adapters.polishing.descent import ALONG_A_FRONT, METHODS, descend
 from orbitproblems.adapters.run import Run
@@ -55,7 +55,7 @@ def polish_run(run: Run, method: str) -> None:
     run.equality_tolerance = _EXACT
     reserve = min(size, run.remaining / 2) if run.problem.n_obj == 2 else 0
     with run.allowance(run.remaining - reserve):
-        if (refined := run.problem.refine(np.vstack([given.X, *_earlier_rows(run)]))) is not None:
+        if (refined := _refined(run, given, method)) is not None:
             run.score(refined)
         elif run.problem.n_obj == 1:
             descend(run, [(x, Goal()) for x in (given.X[0], *_earlier_rows(run))], method)
@@ -69,6 +69,14 @@ def polish_run(run: Run, method: str) -> None:
     if run.violation > 0 or (not run.is_polished and len(run.best) < len(given)):
         run.equality_tolerance = EQUALITY_TOLERANCE
         run.remember(given)
+
+
+def _refined(run: Run, given: Scores, method: str) -> Array | None:
+    """By the problem's own method, unless a budget or a named solver calls for descents and it offers both."""
+    problem, is_prescribed = run.problem, run.limit < math.inf or method != METHODS[0]
+    if is_prescribed and problem.search and has_exact_form(problem):
+        return None
+    return problem.refine(np.vstack([given.X, *_earlier_rows(run)]))
 
 
 def _earlier_rows(run: Run) -> list[Array]:

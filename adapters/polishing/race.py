@@ -8,7 +8,7 @@ from itertools import chain
 import numpy as np
 
 from orbitproblems.adapters.goal import Goal
-from orbitproblems.adapters.plain import with_hooks
+from orbitproblems.adapters.plain import has_exact_form
 from orbitproblems.adapters.polishing.descent import Effort, End, Start, descend, scored
 from orbitproblems.adapters.run import Run
 from orbitproblems.arrays import Array
@@ -27,7 +27,7 @@ _SHORT = Effort(iterations=70, walks=1, tolerance=1e-6)
 def race(run: Run, starts: Sequence[Start], method: str) -> Scores:
     """As `descend`, which stands in where gradients are not exact or the budget may run out."""
     is_affordable = run.remaining >= len(starts) * _MOST_EVALUATIONS
-    if not (starts and is_affordable and with_hooks(run.problem.smooth_form().problem).has_gradients):
+    if not (starts and is_affordable and has_exact_form(run.problem)):
         return descend(run, starts, method, _SHORT)
     return scored(run, list(chain.from_iterable(run.map(partial(_race, run.problem), run.shares(starts)))))
 

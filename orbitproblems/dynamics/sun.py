@@ -9,7 +9,7 @@ from typing import Any
 
 import numpy as np
 
-from orbitproblems.constants import ASTRONOMICAL_UNIT_KM, OBLIQUITY_J2000_DEG
+from orbitproblems.constants import OBLIQUITY_J2000_DEG
 
 _PRECESSION_DEG_PER_DAY = 1.39697 / 36525  # of the equinox along the ecliptic, IAU 1976
 
@@ -26,18 +26,9 @@ def direction_in_eme2000(days: Any, math: Any = np) -> list[Any]:
     return _on_the_ecliptic(longitude, float(np.cos(obliquity)), float(np.sin(obliquity)), math)
 
 
-def distance_km(days: Any, math: Any = np) -> Any:
-    anomaly = _mean_anomaly(days)
-    return ASTRONOMICAL_UNIT_KM * (1.00014 - 0.01671 * math.cos(anomaly) - 0.00014 * math.cos(2 * anomaly))
-
-
-def _mean_anomaly(days: Any) -> Any:
-    return radians(357.528) + radians(0.9856003) * days
-
-
 def _longitude(days: Any, math: Any) -> Any:
     mean_longitude = radians(280.460) + radians(0.9856474) * days
-    anomaly = _mean_anomaly(days)
+    anomaly = radians(357.528) + radians(0.9856003) * days
     return mean_longitude + radians(1.915) * math.sin(anomaly) + radians(0.020) * math.sin(2 * anomaly)
 
 

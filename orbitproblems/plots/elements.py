@@ -5,23 +5,20 @@ from matplotlib.figure import Figure
 
 from orbitproblems.arrays import Array
 from orbitproblems.constants import BODIES, Body
+from orbitproblems.dynamics.conics import Conic
 from orbitproblems.plots.flights import FEW_ARCS, clock, joined
 from orbitproblems.plots.style import BURN, COAST, legend_below, panels, styled
 from orbitproblems.trajectory import Trajectory
 
 
 def _osculating(states: Array, body: Body) -> dict[str, Array]:
-    """From (samples, 6) states in km and km/s (Curtis 2014, algorithm 4.2). An open orbit's apoapsis is NaN."""
-    position, velocity = states[:, :3], states[:, 3:]
-    momentum = np.cross(position, velocity)
-    outward = position / np.linalg.norm(position, axis=1, keepdims=True)
-    eccentricity = np.linalg.norm(np.cross(velocity, momentum) / body.mu_km3_s2 - outward, axis=1)
-    semi_latus = (momentum**2).sum(axis=1) / body.mu_km3_s2
+    """From (samples, 6) states in km and km/s. An open orbit's apoapsis is NaN."""
+    conic = Conic.through(states[:, :3], states[:, 3:], body.mu_km3_s2)
     return {
-        "Periapsis altitude (km)": semi_latus / (1 + eccentricity) - body.radius_km,
-        "Apoapsis altitude (km)": semi_latus / np.where(eccentricity < 1, 1 - eccentricity, np.nan) - body.radius_km,
-        "Eccentricity": eccentricity.round(9),
-        "Inclination (°)": np.degrees(np.arctan2(np.hypot(momentum[:, 0], momentum[:, 1]), momentum[:, 2])).round(6),
+        "Periapsis altitude (km)": conic.periapsis - body.radius_km,
+        "Apoapsis altitude (km)": np.where(conic.eccentricity < 1, conic.apoapsis, np.nan) - body.radius_km,
+        "Eccentricity": conic.eccentricity.round(9),
+        "Inclination (°)": conic.inclination_deg.round(6),
     }
 
 

@@ -5,8 +5,9 @@ from matplotlib.figure import Figure
 from matplotlib.patches import Circle
 
 from orbitproblems.arrays import Array
-from orbitproblems.constants import ASTRONOMICAL_UNIT_KM, BODIES, DAY_S
+from orbitproblems.constants import ASTRONOMICAL_UNIT_KM, BODIES, DAY_S, HOUR_S
 from orbitproblems.dynamics import kepler, planar
+from orbitproblems.dynamics.conics import local_axes
 from orbitproblems.plots.style import BURN, COAST, GUIDE, PALETTE, legend_below, panels, styled
 from orbitproblems.plots.three_body import rotating_path
 from orbitproblems.trajectory import Arc, Trajectory
@@ -24,7 +25,7 @@ def joined(pieces: list[Array]) -> Array:
 
 def clock(duration_s: float) -> tuple[float, str]:
     """A unit in which this much time reads well: its seconds, and its name."""
-    for seconds, name in ((DAY_S, "days"), (3600.0, "h"), (60.0, "min")):
+    for seconds, name in ((DAY_S, "days"), (HOUR_S, "h"), (60.0, "min")):
         if duration_s >= 3 * seconds:
             return seconds, name
     return 1.0, "s"
@@ -131,11 +132,8 @@ def thrust_angles(trajectory: Trajectory) -> Figure:
 
 def _pitch_and_yaw(arc: Arc) -> tuple[Array, Array]:
     """Pitch runs from −90° to 270°, so that it jumps for neither forward nor backward thrust."""
-    radial, normal = arc.state[:, :3], np.cross(arc.state[:, :3], arc.state[:, 3:])
-    outward, forward, sideways = (
-        np.vecdot(arc.thrust, axis) / np.linalg.norm(axis, axis=1)
-        for axis in (radial, np.cross(normal, radial), normal)
-    )
+    axes = local_axes(arc.state[:, :3], arc.state[:, 3:])
+    outward, forward, sideways = np.vecdot(axes, arc.thrust[:, None]).T
     pitch = (np.arctan2(outward, forward) + np.pi / 2) % (2 * np.pi) - np.pi / 2
     return pitch, np.arctan2(sideways, np.hypot(outward, forward))
 

@@ -11,6 +11,7 @@ from numpy.typing import ArrayLike
 
 from orbitproblems import checks
 from orbitproblems.arrays import Array
+from orbitproblems.constants import DAY_S
 from orbitproblems.three_body import closing, cr3bp, families
 from orbitproblems.three_body.continuation import Family
 from orbitproblems.three_body.family_search import OutOfRange, Stretch
@@ -206,7 +207,7 @@ def _explained(subject: str, advice: str = "") -> Iterator[None]:
 
 
 def _on_units(system: ThreeBodySystem) -> str:
-    return f"A period is in canonical units, each of {system.time_s / 86400:.6g} days." if system.time_s else ""
+    return f"A period is in canonical units, each of {system.time_s / DAY_S:.6g} days." if system.time_s else ""
 
 
 def _prograde_members(distant: Family, radii: Array, quantity: str, values: Array) -> Array:

@@ -9,7 +9,7 @@ from numpy.typing import ArrayLike
 
 from orbitproblems import checks
 from orbitproblems.arrays import Array
-from orbitproblems.constants import BODIES
+from orbitproblems.constants import BODIES, DAY_S
 from orbitproblems.three_body import cr3bp
 from orbitproblems.three_body.zero_velocity import zero_velocity_curves
 from orbitproblems.trajectory import Arc, Trajectory
@@ -121,7 +121,7 @@ def rotating_trajectory(
 
 # Earth-Moon as in Ostman (2019). The others' mu and units follow JPL's Three-Body Periodic Orbits
 # catalogue, and their radii are the IAU's (equatorial for the planets).
-EARTH_MOON_KM, EARTH_MOON_S = 384400.0, 4.3424798440226 * 86400
+EARTH_MOON_KM, EARTH_MOON_S = 384400.0, 4.3424798440226 * DAY_S
 EARTH_MOON = ThreeBodySystem(
     0.012150586550569, EARTH_MOON_KM, EARTH_MOON_S, BODIES["earth"].radius_km, BODIES["moon"].radius_km
 )

@@ -7,11 +7,12 @@ from typing import Any
 
 import numpy as np
 
-from orbitproblems.adapters.plans.attractors import unit
 from orbitproblems.adapters.plans.burn_table import orbit_columns
 from orbitproblems.adapters.plans.burns import Burn
 from orbitproblems.adapters.plans.track import Track
 from orbitproblems.arrays import Array, Indices
+from orbitproblems.constants import HOUR_S
+from orbitproblems.dynamics.conics import unit
 from orbitproblems.plots.style import label
 
 MOST_SAMPLE_STEP_RAD = 0.6  # Between samples this far apart, a cubic strays by under 0.04% of the radius.
@@ -128,7 +129,7 @@ def _passes(track: Track) -> dict[str, list[list[float | None]]]:
 
 def _times(track: Track, times: Any) -> list[float | None]:
     """In hours, or in canonical units where there is no physical scale."""
-    scale = track.units.time.size / 3600 if track.units.are_physical else 1
+    scale = track.units.time.size / HOUR_S if track.units.are_physical else 1
     return _rounded(scale * np.asarray(times), resolution=1e-4)
 
 

@@ -11,6 +11,7 @@ from sgp4.propagation import gstime
 
 from orbitproblems import checks
 from orbitproblems.arrays import Array
+from orbitproblems.constants import EARTH_SPIN_RAD_S, HOUR_S
 from orbitproblems.dynamics import kepler
 from orbitproblems.dynamics.intervals import Intervals
 from orbitproblems.elements import OrbitalElements
@@ -35,7 +36,6 @@ _SATELLITES = [
 ]
 _LIMITS_M_S = np.array([[-730.0, 1000.0], [-860.0, 1000.0]])
 
-_SPIN_RAD_S = 7.2921158553e-5  # the rate of Greenwich mean sidereal time
 _TIME_S = math.sqrt(RADIUS_KM**3 / MU_KM3_S2)
 _SPEED_M_S = 1000 * RADIUS_KM / _TIME_S
 _STATE_KM_S = np.repeat([RADIUS_KM, _SPEED_M_S / 1000], 3)
@@ -107,11 +107,11 @@ class AuroralCoverage(OrbitProblem):
             j2=J2 * self.j2,
             pole_latitude_rad=math.radians(_POLE_LATITUDE_DEG),
             pole_longitude_rad=math.radians(_POLE_LONGITUDE_DEG) + sidereal_rad,
-            spin=_SPIN_RAD_S * _TIME_S if self.epoch else 0.0,
+            spin=EARTH_SPIN_RAD_S * _TIME_S if self.epoch else 0.0,
             band_rad=(math.radians(self.band_deg[0]), math.radians(self.band_deg[1])),
         )
         states = states_at(fleet.satellites, self._start, MU_KM3_S2) / _STATE_KM_S
-        self._mission = PairMission(earth, states, self.coast_hours * 3600 / _TIME_S, self.same_side)
+        self._mission = PairMission(earth, states, self.coast_hours * HOUR_S / _TIME_S, self.same_side)
         self._slots = slots(self.burns)
         self._require_flyable(states)
         limits = _LIMITS_M_S
@@ -188,7 +188,7 @@ class AuroralCoverage(OrbitProblem):
         radius = np.where(flown.escape > 0, -flown.escape, flown.least_radius)
         return {
             "delta_v_m_s": np.abs(X).sum(axis=1),
-            "coverage_hours": (radius >= 1) * flown.events.total(len(X)) * _TIME_S / 3600,
+            "coverage_hours": (radius >= 1) * flown.events.total(len(X)) * _TIME_S / HOUR_S,
             "mean_angle_deg": np.where(radius >= 1, np.degrees(flown.mean_angle_rad), 180),
             "events": (radius >= 1) * flown.events.runs(len(X)).astype(float),
             "min_altitude_km": (radius - 1) * RADIUS_KM,

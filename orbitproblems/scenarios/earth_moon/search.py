@@ -8,6 +8,7 @@ import numpy as np
 from orbitproblems.scenarios.earth_moon.guesses import Scout
 from orbitproblems.scenarios.earth_moon.shooting import Shooting
 from orbitproblems.scenarios.earth_moon.transfers import Start, Transfer, as_rows, improved, with_null_burn
+from orbitproblems.scores import staircase
 from orbitproblems.search import Search
 from orbitproblems.three_body.earth_moon import SPEED_M_S
 
@@ -66,11 +67,7 @@ class FrontSearch:
 
     def front(self) -> list[Transfer]:
         """The transfers that no quicker one undercuts, the quickest first."""
-        front: list[Transfer] = []
-        for transfer in sorted(self._found, key=lambda transfer: (transfer.days, _rank(transfer))):
-            if not front or (transfer.cost < front[-1].cost and transfer.days > front[-1].days):
-                front.append(transfer)
-        return front
+        return staircase(self._found, lambda transfer: (transfer.days, _rank(transfer)))
 
     def _leaders(self, limit: float) -> list[Transfer]:
         """The cheapest few of different cost, among those that have made all the use they can of this limit."""

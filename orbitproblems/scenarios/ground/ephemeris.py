@@ -10,6 +10,8 @@ from sgp4.earth_gravity import wgs72
 
 from orbitproblems.arrays import Array, Indices
 from orbitproblems.constants import DAY_S
+from orbitproblems.dynamics.conics import Conic
+from orbitproblems.dynamics.kepler import dot
 from orbitproblems.formats import epochs
 from orbitproblems.formats.element_set import ElementSet
 
@@ -47,10 +49,8 @@ class Sgp4:
         since_measured = np.linspace(min(-age_s, 0), 0, 200)
         times = np.concatenate([since_measured, np.arange(-MARGIN_S, until_s + _DECAY_CHECK_S, _DECAY_CHECK_S)])
         position, velocity = self.states(times)
-        momentum = np.cross(position, velocity, axis=0)
-        eccentricity = np.cross(velocity, momentum, axis=0) / wgs72.mu - position / length(position)
-        perigee_km = length(momentum) ** 2 / wgs72.mu / (1 + length(eccentricity))
-        is_up = (perigee_km > _LEAST_PERIGEE_KM) & (length(eccentricity) < 1)
+        conic = Conic.through(position.T, velocity.T, wgs72.mu)
+        is_up = (conic.periapsis > _LEAST_PERIGEE_KM) & (conic.eccentricity < 1)
         return float(times[~is_up].min(initial=np.inf))
 
 
@@ -78,13 +78,9 @@ class Ephemeris:
         return values[:3], values[3:]
 
 
-def dot(a: Array, b: Array) -> Array:
-    product: Array = a[0] * b[0] + a[1] * b[1] + a[2] * b[2]
-    return product
-
-
 def length(vectors: Array) -> Array:
-    return np.sqrt(dot(vectors, vectors))
+    lengths: Array = np.sqrt(dot(vectors, vectors))
+    return lengths
 
 
 def quarter_turned(vectors: Array, position: Array, velocity: Array) -> Array:

@@ -6,6 +6,7 @@ from functools import cached_property
 import numpy as np
 
 from orbitproblems.arrays import Array, Mask
+from orbitproblems.constants import HOUR_S
 from orbitproblems.scenarios.ground.spans import Spans
 
 # Each objective but ΔV, and its figure in `summary`.
@@ -54,8 +55,13 @@ class Outcomes:
         return 0 - hours if objective == "coverage" else hours
 
     def hours(self, objective: str) -> Array:
-        seconds: Array = getattr(self, f"_{objective}_s")()
-        return seconds / 3600
+        measures = {
+            "coverage": self._coverage_s,
+            "max_gap": self._max_gap_s,
+            "mean_response": self._mean_response_s,
+            "first_response": self._first_response_s,
+        }
+        return measures[objective]() / HOUR_S
 
     def _coverage_s(self) -> Array:
         seen_before = self._gaps.targets * self._gaps.duration_s - self._gaps.spans.length.sum()

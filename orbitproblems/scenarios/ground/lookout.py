@@ -11,13 +11,14 @@ import numpy as np
 from scipy.ndimage import maximum_filter1d
 
 from orbitproblems.arrays import Array, Indices
+from orbitproblems.constants import EARTH_SPIN_RAD_S
 from orbitproblems.scenarios.ground.constellation import Constellation
 from orbitproblems.scenarios.ground.crossings import positive_stretches
 from orbitproblems.scenarios.ground.ephemeris import length
 from orbitproblems.scenarios.ground.gaps import Gaps
 from orbitproblems.scenarios.ground.manoeuvre import Manoeuvres
 from orbitproblems.scenarios.ground.mission import Mission
-from orbitproblems.scenarios.ground.sight import EARTH_SPIN_RAD_S, Sight
+from orbitproblems.scenarios.ground.sight import Sight
 from orbitproblems.scenarios.ground.spans import Spans
 
 _BINS_EACH_WAY = 8

@@ -14,6 +14,7 @@ from sgp4.earth_gravity import wgs72
 
 from orbitproblems.arrays import Array, Indices, Mask
 from orbitproblems.dynamics import kepler
+from orbitproblems.dynamics.oblateness import secular_rates
 from orbitproblems.scenarios.ground.ephemeris import Sgp4, turned_about_z
 
 LEAST_PERIGEE_ALTITUDE_KM = 200.0
@@ -40,10 +41,9 @@ class Rates(NamedTuple):
         """The secular effect of J2 (Vallado 2013, section 9.6)."""
         a, e = conic
         motion = np.sqrt(wgs72.mu / a**3)
-        k = 1.5 * wgs72.j2 * motion * (wgs72.radiusearthkm / (a * (1 - e * e))) ** 2
-        sine_squared = np.sin(inclination_rad) ** 2
-        anomaly = motion + k * np.sqrt(1 - e * e) * (1 - 1.5 * sine_squared)
-        return cls(anomaly, k * (2 - 2.5 * sine_squared), -k * np.cos(inclination_rad))
+        bulge, cosine = wgs72.j2 * (wgs72.radiusearthkm / (a * (1 - e * e))) ** 2, np.cos(inclination_rad)
+        node, perigee = secular_rates(motion, bulge, cosine)
+        return cls(motion * (1 + 0.75 * bulge * np.sqrt(1 - e * e) * (3 * cosine**2 - 1)), perigee, node)
 
 
 class MeanOrbits(NamedTuple):

@@ -6,7 +6,10 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from datetime import datetime
 
+import numpy as np
+
 from orbitproblems.constants import BODIES, DAY_S
+from orbitproblems.dynamics import kepler
 from orbitproblems.elements import OrbitalElements
 from orbitproblems.fleet import Satellite
 from orbitproblems.formats import epochs
@@ -79,6 +82,7 @@ def element_set(satellite: Satellite, label: str, epoch: datetime) -> ElementSet
             f"Satellite {label}'s perigee is underground. A semi-major axis counts from the Earth's centre."
         )
     motion_rad_s = math.sqrt(BODIES["earth"].mu_km3_s2 / elements.semi_major_axis_km**3)
+    mean_anomaly = kepler.mean_anomaly(np.radians(elements.true_anomaly_deg), elements.eccentricity)
     return ElementSet(
         epoch=own_epoch(satellite) or epoch,
         revolutions_a_day=motion_rad_s * DAY_S / (2 * math.pi),
@@ -86,11 +90,5 @@ def element_set(satellite: Satellite, label: str, epoch: datetime) -> ElementSet
         inclination_deg=elements.inclination_deg,
         raan_deg=elements.raan_deg % 360,
         argument_of_perigee_deg=elements.argument_of_perigee_deg % 360,
-        mean_anomaly_deg=_mean_anomaly_deg(elements.true_anomaly_deg, elements.eccentricity),
+        mean_anomaly_deg=math.degrees(mean_anomaly) % 360,
     )
-
-
-def _mean_anomaly_deg(true_anomaly_deg: float, e: float) -> float:
-    true = math.radians(true_anomaly_deg)
-    eccentric = math.atan2(math.sqrt(1 - e * e) * math.sin(true), e + math.cos(true))
-    return math.degrees(eccentric - e * math.sin(eccentric)) % 360

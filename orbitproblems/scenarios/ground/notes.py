@@ -6,6 +6,7 @@ from datetime import timedelta
 import numpy as np
 
 from orbitproblems.arrays import Array, Mask
+from orbitproblems.constants import HOUR_S
 from orbitproblems.fleet import Fleet
 from orbitproblems.formats.catalogue import a_few
 from orbitproblems.formats.element_set import ElementSet
@@ -64,6 +65,6 @@ def on_result(lookout: Lookout, table: Mapping[str, Array]) -> Iterator[str]:
     seen = lookout.passes(np.arange(satellites), np.zeros(satellites)).target
     unseen = [label for k, label in enumerate(mission.target_labels) if k not in seen and k not in lookout.out_of_sight]
     if unseen:
-        is_missed = np.isclose(np.min(table["first_response_hours"]), mission.duration_s / 3600)
+        is_missed = np.isclose(np.min(table["first_response_hours"]), mission.duration_s / HOUR_S)
         ending = ", and no design here sees every target." if is_missed else "."
         yield f"With no burn, target {a_few(unseen)} is never seen{ending}"

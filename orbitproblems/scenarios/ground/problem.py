@@ -10,7 +10,7 @@ from numpy.typing import ArrayLike
 
 from orbitproblems import checks
 from orbitproblems.arrays import Array, Indices
-from orbitproblems.constants import DAY_S
+from orbitproblems.constants import DAY_S, HOUR_S
 from orbitproblems.fleet import Fleet
 from orbitproblems.formats import epochs
 from orbitproblems.problem import UNFLYABLE, OrbitProblem
@@ -113,7 +113,7 @@ class GroundCoverage(OrbitProblem):
             sensor=Sensor(self.min_elevation_deg, self.max_off_nadir_deg, self.min_sun_elevation_deg, self.min_pass_s),
             epoch=start,
             duration_s=self.days * DAY_S,
-            lead_s=self.lead_hours * 3600,
+            lead_s=self.lead_hours * HOUR_S,
             max_delta_v_m_s=self.max_delta_v_m_s,
         )
         self._trips = 2 if self.return_to_orbit else 1

@@ -4,15 +4,15 @@ import erfa
 import numpy as np
 
 from orbitproblems.arrays import Array, Indices
-from orbitproblems.constants import BODIES, DAY_S, EARTH_FLATTENING
+from orbitproblems.constants import BODIES, DAY_S, EARTH_FLATTENING, EARTH_SPIN_RAD_S
 from orbitproblems.dynamics import sun
+from orbitproblems.dynamics.kepler import dot
 from orbitproblems.formats import epochs
 from orbitproblems.scenarios.ground.crossings import positive_stretches
-from orbitproblems.scenarios.ground.ephemeris import dot, length, turned_about_z
+from orbitproblems.scenarios.ground.ephemeris import length, turned_about_z
 from orbitproblems.scenarios.ground.mission import Mission
 from orbitproblems.scenarios.ground.spans import Spans
 
-EARTH_SPIN_RAD_S = 7.2921158553e-5  # the rate of Greenwich mean sidereal time
 _MOST_TILT_RAD = np.radians(0.2)  # of the geodetic vertical from the geocentric
 _SUN_STEP_S = 900.0
 

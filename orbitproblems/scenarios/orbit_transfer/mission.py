@@ -11,8 +11,6 @@ from orbitproblems.dynamics import frames
 from orbitproblems.orbit import Orbit
 from orbitproblems.trajectory import Arc, Trajectory
 
-HOUR_S = 3600.0
-
 
 @dataclass(frozen=True)
 class EndOrbit:

@@ -10,7 +10,7 @@ from numpy.typing import ArrayLike
 
 from orbitproblems import checks
 from orbitproblems.arrays import Array
-from orbitproblems.constants import BODIES, STANDARD_GRAVITY_M_S2
+from orbitproblems.constants import BODIES, HOUR_S, STANDARD_GRAVITY_M_S2
 from orbitproblems.problem import UNFLYABLE
 from orbitproblems.scenarios.two_burn.box import TransferBox
 from orbitproblems.scenarios.two_burn.formulations import FORMULATIONS, TwoBurnProblem
@@ -179,7 +179,7 @@ class SpacecraftTransfer(TwoBurnProblem):
             objectives,
             min_mass_ratio=limit**2 if dry_mass_kg is None else dry_mass_kg / self.mass_kg,
             surface_radius=planet.radius_km / self._length_km,
-            units=(self.mass_kg / model.burnout_time, self._time_s / 3600),
+            units=(self.mass_kg / model.burnout_time, self._time_s / HOUR_S),
         )
         self._require_strong_engine("thrust_n")
         if limit < 1e-3:
@@ -199,7 +199,7 @@ class SpacecraftTransfer(TwoBurnProblem):
         return {
             "propellant_kg": self.mass_kg * (1 - ratio),
             "delta_v_m_s": exhaust_m_s * math.log(1 / ratio) if ratio else UNFLYABLE,
-            "total_time_h": canonical["total_time"] * self._time_s / 3600,
+            "total_time_h": canonical["total_time"] * self._time_s / HOUR_S,
             "burn_time_s": canonical["burn_time"] * self._time_s,
             "final_mass_kg": self.mass_kg * ratio,
             **canonical,

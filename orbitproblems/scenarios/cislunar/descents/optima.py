@@ -11,11 +11,12 @@ from orbitproblems.dynamics.sqp import Box, Points, close_gaps, descend
 from orbitproblems.scenarios.cislunar.descents.tracking import Tracked, to_rows, track
 from orbitproblems.scenarios.cislunar.mission import Mission
 from orbitproblems.scenarios.cislunar.rows import BURN_COLUMNS
-from orbitproblems.three_body.earth_moon import DAYS, SPEED_M_S
+from orbitproblems.scores import staircase
+from orbitproblems.three_body.earth_moon import DAYS
 
 _LIMIT = -1  # A descent's row has one more column, which carries its time limit.
 _TOLERANCE = 1e-6  # to which limits are met, well within their margins
-_LEAST_SAVING = 0.001 / SPEED_M_S
+_LEAST_SAVING = 1e-6  # as a share
 _LEAST_CURVATURE = 0.1  # keeps the first step short in variables that hardly move a burn
 _CLOSING_STEPS = 4
 
@@ -73,11 +74,7 @@ def optima(mission: Mission, starts: Sequence[Start], steps: int) -> list[Optimu
 
 def front_of(found: Iterable[Optimum]) -> list[Optimum]:
     """Those that no quicker one undercuts, the quickest first."""
-    front: list[Optimum] = []
-    for optimum in sorted(found, key=lambda optimum: (optimum.time, optimum.delta_v)):
-        if not front or optimum.delta_v < front[-1].delta_v - _LEAST_SAVING:
-            front.append(optimum)
-    return front
+    return staircase(found, lambda optimum: (optimum.time, optimum.delta_v), _LEAST_SAVING)
 
 
 def as_rows(mission: Mission, found: Iterable[Optimum]) -> Array:

@@ -11,6 +11,7 @@ from orbitproblems.arrays import Array
 from orbitproblems.constants import BODIES
 from orbitproblems.dynamics.equations import Equations, Event, Expression, Flight, Marks
 from orbitproblems.dynamics.formula import Formula
+from orbitproblems.dynamics.oblateness import bulge_pull
 from orbitproblems.dynamics.propagator import Propagator
 from orbitproblems.scenarios.earth_moon.dated.sun_and_moon import PARAMETERS, SPAN, SunAndMoon, positions
 from orbitproblems.scenarios.earth_moon.models import Z_CROSS, Placement, with_transition
@@ -20,7 +21,7 @@ from orbitproblems.three_body.earth_moon import EARTH, MASSES, MOON
 from orbitproblems.three_body.system import EARTH_MOON
 
 _SUN_MASS = BODIES["sun"].mu_km3_s2 / (BODIES["earth"].mu_km3_s2 + BODIES["moon"].mu_km3_s2)
-_OBLATENESS = 1.5 * BODIES["earth"].j2 * MASSES[EARTH] * EARTH_MOON.radii[EARTH] ** 2
+_OBLATENESS = BODIES["earth"].j2 * EARTH_MOON.radii[EARTH] ** 2
 _POLE = np.array([0.0, 0, 1])
 _INSTANT = 1e-4  # for differences in time
 
@@ -32,11 +33,7 @@ def _squared(vector: Any) -> Expression:
 def _rates(state: list[Expression], time: Expression, parameters: list[Expression]) -> list[Expression]:
     """Montenbruck and Gill (2000), sections 3.2 and 3.3. A third body pulls on the Earth too."""
     position = np.array(state[POSITION])
-    squared = _squared(position)
-    bulge = _OBLATENESS * squared**-2.5
-    inward = MASSES[EARTH] * squared**-1.5 + bulge * (1 - 5 * position[2] ** 2 / squared)
-    acceleration = -position * inward
-    acceleration[2] -= 2 * bulge * position[2]
+    acceleration = (bulge_pull(position, _OBLATENESS) - position * _squared(position) ** -1.5) * MASSES[EARTH]
     for mass, body in zip((MASSES[MOON], _SUN_MASS), positions(time, parameters), strict=True):
         offset = position - body
         acceleration -= offset * (mass * _squared(offset) ** -1.5) + body * (mass * _squared(body) ** -1.5)

@@ -6,6 +6,7 @@ from collections.abc import Mapping
 import numpy as np
 
 from orbitproblems.arrays import Array, Indices
+from orbitproblems.constants import HOUR_S
 from orbitproblems.problem import UNFLYABLE
 from orbitproblems.scenarios.orbit_transfer import notes
 from orbitproblems.scenarios.orbit_transfer.burns import arcs, rows
@@ -16,7 +17,7 @@ from orbitproblems.scenarios.orbit_transfer.burns.outline import outline_of
 from orbitproblems.scenarios.orbit_transfer.burns.schedule import MOST_BURNS
 from orbitproblems.scenarios.orbit_transfer.burns.staircase import Staircase
 from orbitproblems.scenarios.orbit_transfer.formulation import Formulation, Outcome
-from orbitproblems.scenarios.orbit_transfer.mission import HOUR_S, Mission
+from orbitproblems.scenarios.orbit_transfer.mission import Mission
 from orbitproblems.scores import normalised, spread
 from orbitproblems.search import Search
 from orbitproblems.trajectory import Trajectory

@@ -7,13 +7,14 @@ from functools import lru_cache
 import numpy as np
 from threadpoolctl import threadpool_limits
 
+from orbitproblems.constants import HOUR_S
 from orbitproblems.scenarios.orbit_transfer.burns.flight import Flight
 from orbitproblems.scenarios.orbit_transfer.burns.guesses.plans import Plan, make_plans
 from orbitproblems.scenarios.orbit_transfer.burns.guesses.routes import find_routes, least_turn, rough_delta_v
 from orbitproblems.scenarios.orbit_transfer.burns.limits import Limits
 from orbitproblems.scenarios.orbit_transfer.burns.schedule import MOST_BURNS
 from orbitproblems.scenarios.orbit_transfer.burns.staircase import Staircase
-from orbitproblems.scenarios.orbit_transfer.mission import HOUR_S, Mission
+from orbitproblems.scenarios.orbit_transfer.mission import Mission
 
 _DEFAULT_PERIODS, _DEFAULT_DELTA_V = 10, 2  # of the larger orbit; in units of the impulsive ΔV
 _DEFAULT_LEEWAY = 1.5  # The default time limit is at least this many times the quickest plan.

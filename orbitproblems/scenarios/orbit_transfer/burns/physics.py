@@ -13,6 +13,7 @@ import numpy as np
 
 from orbitproblems.dynamics.equations import Expression
 from orbitproblems.dynamics.kepler import dot
+from orbitproblems.dynamics.oblateness import bulge_pull
 
 Vector = Any  # a numpy array of expressions
 
@@ -128,13 +129,8 @@ def _time_per_radian(state: Vector) -> Expression:
 
 
 def _gravity(position: Vector, oblateness: Expression | None) -> Vector:
-    """With J2 R² as `oblateness` (Curtis 2014, equation 12.30)."""
-    r_squared = dot(position, position)
-    central = position * -(r_squared**-1.5)
-    if oblateness is None:
-        return central
-    flattening = position * (5 * position[2] ** 2 / r_squared - np.array([1, 1, 3], dtype=object))
-    return central + flattening * (1.5 * oblateness * r_squared**-2.5)
+    central = position * -(dot(position, position) ** -1.5)
+    return central if oblateness is None else central + bulge_pull(position, oblateness)
 
 
 def coast_rates(state: Vector, oblateness: Expression | None) -> Vector:

@@ -10,13 +10,12 @@ from dataclasses import replace
 
 import numpy as np
 
-from orbitproblems.constants import DAY_S
+from orbitproblems.constants import DAY_S, HOUR_S
 from orbitproblems.scenarios.orbit_transfer.burns.flight import Flight, fly
 from orbitproblems.scenarios.orbit_transfer.burns.guesses.plans import Plan
 from orbitproblems.scenarios.orbit_transfer.burns.limits import NEGLIGIBLE_SAVING, Limits
 from orbitproblems.scenarios.orbit_transfer.burns.optimiser.editing import ease_into, optimise
-from orbitproblems.scenarios.orbit_transfer.mission import HOUR_S
-from orbitproblems.scores import normalised
+from orbitproblems.scores import normalised, staircase
 
 # Time limits are round numbers, 5 to 12% apart, since those are what people ask for.
 _ROUND_NUMBERS = np.concatenate([np.arange(10, 20) / 10, np.arange(10, 20) / 5, np.arange(8, 20) / 2])
@@ -148,9 +147,4 @@ def _is_long(flight: Flight) -> bool:
 
 
 def _unbeaten(flights: Iterable[Flight]) -> list[Flight]:
-    """Those that are cheaper than every quicker one, the quickest first."""
-    front: list[Flight] = []
-    for flight in sorted(flights, key=lambda flight: flight.time):
-        if not front or flight.delta_v < front[-1].delta_v * (1 - NEGLIGIBLE_SAVING):
-            front.append(flight)
-    return front
+    return staircase(flights, lambda flight: (flight.time, flight.delta_v), NEGLIGIBLE_SAVING)

@@ -9,9 +9,10 @@ import moocore
 import numpy as np
 
 from orbitproblems.arrays import Array, Mask
+from orbitproblems.constants import HOUR_S
 from orbitproblems.problem import UNFLYABLE
 from orbitproblems.scenarios.orbit_transfer.formulation import Formulation, Outcome
-from orbitproblems.scenarios.orbit_transfer.mission import HOUR_S, Mission
+from orbitproblems.scenarios.orbit_transfer.mission import Mission
 from orbitproblems.scenarios.orbit_transfer.notes import free_angle_columns
 from orbitproblems.scenarios.orbit_transfer.spiral import notes, refusals
 from orbitproblems.scenarios.orbit_transfer.spiral.flying.flight import Flight

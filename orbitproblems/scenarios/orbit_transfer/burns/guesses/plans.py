@@ -22,6 +22,7 @@ from orbitproblems.scenarios.orbit_transfer.burns.schedule import (
     Schedule,
 )
 from orbitproblems.scenarios.orbit_transfer.mission import EndOrbit, Mission
+from orbitproblems.scores import staircase
 
 _MUCH_LESS = 0.8
 _SMALL = 0.3  # a change of speed or size, as a share, that leaves an orbit much as it was
@@ -81,11 +82,7 @@ class Plan:
 def make_plans(routes: list[Route], limits: Limits) -> list[Plan]:
     """Those that no other beats in both time and ΔV, the quickest first."""
     plans = [plan for course in _best_courses(routes, limits) for plan in _plans_of(course, limits)]
-    front: list[Plan] = []
-    for plan in sorted(plans, key=lambda plan: (plan.time, plan.delta_v)):
-        if not front or plan.delta_v < front[-1].delta_v * (1 - NEGLIGIBLE_SAVING):
-            front.append(plan)
-    return front
+    return staircase(plans, lambda plan: (plan.time, plan.delta_v), NEGLIGIBLE_SAVING)
 
 
 def _best_courses(routes: list[Route], limits: Limits) -> list[Course]:

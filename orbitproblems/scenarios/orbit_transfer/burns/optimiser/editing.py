@@ -7,6 +7,7 @@ from dataclasses import replace
 import numpy as np
 
 from orbitproblems.arrays import Array, Indices, Mask
+from orbitproblems.dynamics.conics import local_axes
 from orbitproblems.scenarios.orbit_transfer.burns.flight import Flight, fly
 from orbitproblems.scenarios.orbit_transfer.burns.limits import NEGLIGIBLE_SAVING, Limits
 from orbitproblems.scenarios.orbit_transfer.burns.optimiser.descent import Objective, Optimum, descend
@@ -114,7 +115,8 @@ def _with_another_burn(optimum: Optimum, limits: Limits, may_add_laps: bool) -> 
     if worth[best := int(worth.argmax())] < _LEAST_WORTH:
         return None
     leg = np.zeros(LEG_SIZE)
-    leg[COAST], leg[PRIMER] = angles[best], _local_axes(states[best]) @ -costates[best, VELOCITY]
+    axes = local_axes(states[best, POSITION], states[best, VELOCITY])
+    leg[COAST], leg[PRIMER] = angles[best], axes @ -costates[best, VELOCITY]
     edited = flight.schedule.copy()
     edited.coasts[coasts[best]] -= angles[best]
     edited = edited.with_legs(np.insert(edited.legs, coasts[best], leg, axis=0), edited.coasts[-1])
@@ -144,10 +146,3 @@ def _is_rested(flight: Flight, limits: Limits, coasts: Indices, times: Array) ->
     next_ignition = np.append(flight.inputs("burn")[:, TIME], math.inf)[coasts]
     is_rested: Mask = np.minimum(times - last_cut_off, next_ignition - times) >= limits.least_rest
     return is_rested
-
-
-def _local_axes(state: Array) -> Array:
-    radial, normal = state[POSITION], np.cross(state[POSITION], state[VELOCITY])
-    axes = np.array([radial, np.cross(normal, radial), normal])
-    axes /= np.linalg.norm(axes, axis=1, keepdims=True)
-    return axes

@@ -76,7 +76,8 @@ def _mean_square_swings(flight: Flight, burns: Indices, steering: Array) -> Arra
     swings = (directions[:, :, 1:] - directions[:, :, :1]) / _NUDGE
     durations = np.gradient(points[:, :, 0, TIME], axis=0)
     time_shares = durations / durations.sum(axis=0)
-    return np.nan_to_num((time_shares[..., None, None] * swings @ swings.mT).sum(axis=0))
+    mean_squares: Array = (time_shares[..., None, None] * swings @ swings.mT).sum(axis=0)
+    return np.nan_to_num(mean_squares)
 
 
 def _restraint(mean_square_swings: Array) -> Array:

@@ -8,6 +8,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from orbitproblems.arrays import Array
+from orbitproblems.dynamics.oblateness import secular_rates
 
 Value = Any
 TURN = 2 * np.pi
@@ -112,9 +113,7 @@ def oblateness_push(x: Elements, at: Direction, oblateness: Value, math: Any = n
 
 def drift_rates(x: Elements, oblateness: Value, math: Any = np) -> tuple[Value, Value]:
     """How fast J2 turns the node, and the argument of periapsis, over many revolutions."""
-    cos_i = 2 / x.tilt() - 1
-    pace = 0.75 * oblateness * x.mean_motion(math) * math.exp(-2 * x.log_p)
-    return -2 * pace * cos_i, pace * (5 * cos_i**2 - 1)
+    return secular_rates(x.mean_motion(math), oblateness * math.exp(-2 * x.log_p), 2 / x.tilt() - 1)
 
 
 def mean_longitude(x: Elements, longitude: Array) -> Array:
