@@ -6,6 +6,8 @@ import numpy as np
 
 from orbitproblems import Orbit
 from orbitproblems.constants import BODIES
+from orbitproblems.scenarios.orbit_transfer.mission import Mission
+from orbitproblems.scenarios.orbit_transfer.spiral.transfer import Transfer
 
 
 @dataclass(frozen=True)
@@ -65,8 +67,8 @@ CASES = {
     "SSO": Case(SSO, 18.21, {19: 1.302, 20: 1.220, 22: 1.165}, tolerance=0.025),
 }
 
-# GTO to GEO in about 12 revolutions, which burns and a spiral can both fly.
-BRISK = mission(2000, 7, 2000, orbit(24505.9, 0.725, 7.05, 0, 0), "GEO", max_days=12)
+# GTO to GEO in 12 revolutions at the least, which burns and a spiral can both fly.
+BRISK = mission(2000, 5.5, 2000, orbit(24505.9, 0.725, 7.05, 0, 0), "GEO", max_days=12)
 
 
 def edelbaum(inclination_deg):
@@ -79,8 +81,6 @@ def edelbaum(inclination_deg):
 
 def random_mission(seed):
     """Any two orbits whose planes are up to 90° apart, with the thrust for 20 to 3000 revolutions at full thrust."""
-    from orbitproblems import OrbitTransfer
-
     rng = np.random.default_rng([15, seed])
     body = str(rng.choice(["earth", "mars", "moon"], p=[0.8, 0.1, 0.1]))
 
@@ -101,5 +101,6 @@ def random_mission(seed):
     final_raan_deg = None if options["j2"] else sometimes(0.4, raan_deg + rng.uniform(-15, 15))
     ends = any_orbit(first_deg, sometimes(0.6, raan_deg)), any_orbit(last_deg, final_raan_deg)
     arguments = mission(1000, 1.0, rng.uniform(1200, 4000), *ends, **options)
-    revolutions = OrbitTransfer(**arguments | {"thrust_n": 10.0})._posed._transfer.sketches.revolutions[0]
+    at_ten_newtons = {key: value for key, value in arguments.items() if key != "formulation"} | {"thrust_n": 10.0}
+    revolutions = Transfer(Mission(**at_ten_newtons)).sketches.revolutions[0]
     return arguments | {"thrust_n": 10 * revolutions / np.exp(rng.uniform(np.log(25), np.log(3000)))}

@@ -77,5 +77,8 @@ def assert_flies(problem, x, tolerance=1e-6, samples=800):
     burns = [arc.time for arc in trajectory.arcs if arc.kind == "burn"]
     assert len(burns) == summary["burns"]
     if problem.max_burn_s:
-        assert max(times[-1] - times[0] for times in burns) <= problem.max_burn_s
-        assert all(after[0] - before[-1] >= problem.max_burn_s for before, after in itertools.pairwise(burns))
+        # A burn of over a revolution comes as several arcs, with no coast between them.
+        runs = [list(run) for kind, run in itertools.groupby(trajectory.arcs, lambda arc: arc.kind) if kind == "burn"]
+        edges = np.ravel([(run[0].time[0], run[-1].time[-1]) for run in runs])
+        firings, rests = np.diff(edges)[::2], np.diff(edges)[1::2]
+        assert firings.max() <= problem.max_burn_s <= rests.min(initial=np.inf)

@@ -96,14 +96,17 @@ def stock_optimisers():
 
 def against_burns():
     """The propellant of each flight with burns, against the spirals' front at its time."""
-    burns, spiral = (
-        solve(OrbitTransfer(**BRISK, formulation=name), seed=1).table.sort_values("total_time_h")
-        for name in ("burns", "spiral")
-    )
-    by_spiral = np.interp(burns.total_time_h, spiral.total_time_h, spiral.propellant_kg, left=np.nan, right=np.nan)
-    differences = 100 * (burns.propellant_kg / by_spiral - 1).dropna()
-    detail = f"{differences.min():+.2f} to {differences.max():+.2f} at {len(differences)} points"
-    show("burns against spiral: % apart", differences.abs().max(), at_most=2, detail=detail)
+    for thrust_n in (BRISK["thrust_n"], 7):
+        mission = BRISK | {"thrust_n": thrust_n}
+        burns, duration = timed(lambda mission=mission: solve(OrbitTransfer(**mission, formulation="burns"), seed=1))
+        spiral = solve(OrbitTransfer(**mission, formulation="spiral"), seed=1).table.sort_values("total_time_h")
+        hours, kg = burns.table.total_time_h, burns.table.propellant_kg
+        by_spiral = np.interp(hours, spiral.total_time_h, spiral.propellant_kg, left=np.nan, right=np.nan)
+        differences = 100 * (kg / by_spiral - 1).dropna()
+        name = f"burns against spiral, from {spiral.revolutions.min():.0f} revolutions"
+        detail = f"{differences.min():+.2f} to {differences.max():+.2f} at {len(differences)} points, {duration:.0f} s"
+        show(f"{name}: % apart", differences.abs().max(), at_most=2, detail=detail)
+        show(f"{name}: least times, % apart", 100 * abs(hours.min() / spiral.total_time_h.min() - 1), at_most=2)
 
 
 def reliability(count=50):

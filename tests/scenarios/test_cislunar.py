@@ -159,3 +159,13 @@ def test_the_dual_loop_picks_the_best_arc():
 def test_impossible_missions_name_the_cause(arguments, cause):
     with pytest.raises(ValueError, match=cause):
         CislunarTransfer(**arguments)
+
+
+@pytest.mark.parametrize("settings", [{"evaluations": 400}, {"evaluations": 400, "polish": "ipopt"}])
+def test_a_budget_caps_the_work_of_polishing(settings, monkeypatch):
+    monkeypatch.delattr("orbitproblems.scenarios.cislunar.problem.cheapest")
+    problem = CislunarTransfer(objectives="delta_v", max_days=6)
+    rough = solve(problem, "de", seed=1, evaluations=300, polish=False)
+    polished = solve(problem, "de", seed=1, **settings)
+    assert 0 < polished.polish_evaluations <= 100
+    assert polished.F[0, 0] < rough.F[0, 0]

@@ -3,7 +3,7 @@ import pickle
 import numpy as np
 import pytest
 from numpy.testing import assert_allclose, assert_array_equal
-from spiral_cases import CASES, B, E, edelbaum, in_the_real_sky, mission, orbit, random_mission
+from spiral_cases import BRISK, CASES, B, E, edelbaum, in_the_real_sky, mission, orbit, random_mission
 from spiral_reflight import faults
 
 from orbitproblems import OrbitTransfer
@@ -97,6 +97,27 @@ def test_a_fixed_node_under_j2_is_reached_by_drifting_there():
     free = best_flight(SMALLSAT | {"j2": True})
     further = orbit(7078, 0, 98, free.table.final_raan_deg[0] + 5)
     assert days(free) < days(best_flight(SMALLSAT | {"j2": True, "final": further})) < days(free) + 5.5
+
+
+@pytest.mark.parametrize(
+    ("arguments", "reason"),
+    [
+        (SMALLSAT | {"j2": True, "final": orbit(7078, 0, 98, 100)}, r"arrives at 108\.\d°\. J2 raises .* above that"),
+        (mission(1000, 0.35, 2000, orbit(7000, 0, 150), "GEO"), "must turn by 150°"),
+    ],
+    ids=["a node against the drift", "a turn that is too wide"],
+)
+def test_what_cannot_be_solved_is_refused_with_its_reason(arguments, reason):
+    with pytest.raises(ValueError, match=reason):
+        solve(OrbitTransfer(**arguments, objectives="time"), seed=1)
+
+
+def test_burns_and_a_spiral_agree_over_a_dozen_revolutions():
+    spiral = best_flight(BRISK | {"max_days": 10}, "fuel").table.iloc[0]
+    burns = OrbitTransfer(**BRISK | {"max_days": spiral.total_time_h / 24, "formulation": "burns"})
+    first_found = burns.summary(burns.first_guesses(1, np.random.default_rng(0))[0])
+    assert 12 < first_found["revolutions"] < 16
+    assert first_found["propellant_kg"] == pytest.approx(spiral.propellant_kg, rel=0.02)
 
 
 def test_auto_says_which_it_chose_and_a_saved_solution_records_it(front, tmp_path):

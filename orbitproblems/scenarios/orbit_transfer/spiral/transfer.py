@@ -26,6 +26,7 @@ _TRIES = 5  # of a plan whose flight breaks a limit
 _CAUTION = 1.25  # A plan rises by this many times its flight's dip under the floor.
 _LEAST_LIFT = 1e-4  # of the periapsis, as a share
 _FLOOR_TOLERANCE = 1e-9  # as a share, for orbits that touch the floor
+_NOTABLE_DRIFT = 0.02  # radians
 _REMEMBERED_FLIGHTS = 500
 
 
@@ -51,13 +52,23 @@ class Transfer:
     def quickest(self) -> Solved:
         """One plan, or none."""
         if not self.sketches.node_cycle:
-            return quickest(self.planner, self.sketches, np.random.default_rng(_SEED))
+            direct = quickest(self.planner, self.sketches, np.random.default_rng(_SEED))
+            if len(direct) or not self.node_rate:
+                return direct
         free = self.quickest_to_any_node
-        return slid_to_node(self.planner, free.plans[0], self.sketches.drifts.node[0]) if len(free) else free
+        return slid_to_node(self.planner, free.plans[0], self.node_rate) if len(free) else free
+
+    @property
+    def node_rate(self) -> float:
+        """How fast J2 turns a final node that is fixed, or 0 if there is none or it hardly drifts."""
+        end, drift = self.route.end, float(self.sketches.drifts.node[0])
+        is_fixed = end.node is not None and end.inclination > 0
+        return drift / durations(self.sketches.plans)[0] if is_fixed and abs(drift) > _NOTABLE_DRIFT else 0.0
 
     @cached_property
     def quickest_to_any_node(self) -> Solved:
-        return quickest(with_node(self.planner, None), self.sketches, np.random.default_rng(_SEED))
+        planner = with_node(self.planner, None)
+        return quickest(planner, sketch(planner.route), np.random.default_rng(_SEED))
 
     @cached_property
     def front(self) -> Front:
