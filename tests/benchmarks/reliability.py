@@ -57,6 +57,16 @@ def turns():
         solutions, took = solved(FiniteThrustTransfer(**arguments, objectives="fuel"), 5)
         costs = [solution.F[0, 0] for solution in solutions]
         yield f"{arguments}: {min(costs):.6f}, and the seeds differ by {np.ptp(costs) / min(costs):.4%}, {took}"
+        solutions, took = solved(FiniteThrustTransfer(**arguments), 5)
+        rivals = np.vstack([solution.F for solution in solutions])
+        yield f"its fronts differ by {max(shortfall(solution.F, rivals) for solution in solutions):.4%}, {took}"
+
+
+def shortfall(front, rivals):
+    """The least share by which a sorted front, with its points joined, must improve to match every rival point."""
+    places = np.linspace(0, len(front) - 1, 30 * len(front))
+    line = np.column_stack([np.interp(places, np.arange(len(front)), objective) for objective in front.T])
+    return (line[:, None] / rivals).max(axis=2).min(axis=0).max() - 1
 
 
 def swarm():

@@ -17,7 +17,7 @@ from orbitproblems.search import Search
 _RUNG_RATIO = 1.35  # A transfer can be carried between limits that differ this much.
 _FIRST_STEPS, _LATER_STEPS = 12, 20
 _LEADERS = (2, 2, 1, 1)  # of a rung, in each round after the first
-_LONE_LEADERS, _LONE_EFFORT = (20, 8, 4, 2), 12  # With ΔV alone, the one rung gets so many times the starts.
+_LONE_LEADERS, _LONE_EFFORT = (20, 8, 4, 2), 8  # With ΔV alone, the one rung gets so many times the starts.
 _SAME_COST = 1e-4  # as a share
 
 # A guess that breaks a limit by one of these units counts as e to the power of a price times dearer. The prices take
