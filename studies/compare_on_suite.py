@@ -25,14 +25,14 @@ QUICK = [
     "aurora-angle",
 ]
 SLOW = [name for name in suite() if name not in QUICK]
-SEEDS = 3
+SEEDS = 5
 
 
 def comparisons(seed: int, full: bool) -> dict[str, dict[str, Any]]:
     """The settings of each, by its folder. All are scored against the same fronts, so their runs can share a table."""
     groups = {"quick": (QUICK if full else SHORT_FORM, 2000, 40)}
     if full:
-        groups["slow"] = (SLOW, 240, 20)
+        groups["slow"] = (SLOW, 500, 20)
     settings = {}
     for group, (problems, evaluations, pop_size) in groups.items():
         algorithms = [{"name": name, "label": name, "pop_size": pop_size} for name in ALGORITHMS]

@@ -4,7 +4,7 @@ import contextlib
 import importlib.util
 import io
 import multiprocessing
-import resource
+import re
 import sys
 import time
 from concurrent.futures import ProcessPoolExecutor
@@ -33,7 +33,8 @@ def worst_fault(solution, rows=slice(None)):
 
 def _front_in_a_fresh_process(name):
     solution, duration = timed(lambda: solve(OrbitTransfer(**CASES[name].within()), seed=1))
-    return solution.table, duration, resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1024
+    peak_kb = re.search(r"VmHWM:\s+(\d+)", Path("/proc/self/status").read_text())[1]  # ru_maxrss is the parent's too.
+    return solution.table, duration, int(peak_kb) / 1024
 
 
 def speed():

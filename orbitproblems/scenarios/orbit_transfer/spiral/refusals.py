@@ -89,13 +89,13 @@ def likely_reason(transfer: Transfer) -> str | None:
     if transfer.node_rate and len(free := transfer.quickest_to_any_node):
         node = arrival_node(transfer.planner, free.plans[0])
         node_deg = math.degrees(math.pi - node if route.is_turned_over else node) % 360
-        is_rising = (transfer.node_rate > 0) != route.is_turned_over
+        turns, side = ("raises", "above") if (transfer.node_rate > 0) != route.is_turned_over else ("lowers", "below")
+        cycle_days = mission.days(math.tau / abs(transfer.node_rate))
         return (
             f"With j2 the final raan_deg is the node on arrival. The quickest spiral arrives at {node_deg:.1f}°. J2 "
-            f"{'raises' if is_rising else 'lowers'} the node faster than the engine can turn it back, and takes "
-            f"{mission.days(math.tau / abs(transfer.node_rate)):,.0f} days to bring it round again. Ask for a node a little "
-            f"{'above' if is_rising else 'below'} that, or leave it free, and coast before or after until the planes "
-            "meet."
+            f"{turns} the node faster than the engine can turn it back, and takes {cycle_days:,.0f} days to bring it "
+            f"round again. Ask for a node a little {side} that, or leave it free, and coast before or after until the "
+            "planes meet."
         )
     if (turn_deg := _least_turn_deg(route)) > _HARD_TURN_DEG:
         return (
