@@ -52,7 +52,7 @@ def export(
         raise FileExistsError(f"{path} exists. Choose another name, or add --overwrite (in Python, overwrite=True).")
 
     if hasattr(solution.problem, "in_ephemeris") and frame != "model" and (start or frame or format == "oem"):
-        trajectory, remarks = _in_ephemeris(solution.problem, x, start)
+        trajectory, remarks = in_ephemeris_with_remarks(solution.problem, x, start)
     else:
         trajectory, remarks = _sampled(solution.problem, x), []
     start = _start(trajectory, start)
@@ -74,7 +74,7 @@ def _sampled(problem: Any, x: Array) -> Trajectory:
         raise ValueError(f"{type(problem).__name__} has no trajectory to export. See front.csv.") from None
 
 
-def _in_ephemeris(problem: Any, x: Array, start: datetime | None) -> tuple[Trajectory, list[str]]:
+def in_ephemeris_with_remarks(problem: Any, x: Array, start: datetime | None) -> tuple[Trajectory, list[str]]:
     if start is None:
         raise ValueError("This flight depends on where the Moon is. Give an epoch, such as 2030-01-31T12:00:00.")
     trajectory = problem.in_ephemeris(x, epochs.iso(start))
@@ -137,7 +137,8 @@ def _require_a_body(flight: Trajectory, what: str) -> None:
 
 
 def _placing(flight: Trajectory) -> str:
-    plane = "the ecliptic" if flight.center == "sun" else f"the equator of {str(flight.center).title()}"
+    planes = {"sun": "the ecliptic", "earth": "the Earth's equator", "moon": "the Moon's equator"}
+    plane = planes.get(str(flight.center), f"the equator of {str(flight.center).title()}")
     return (
         f"This problem does not fix its axes in space, so its x-y plane is laid on {plane}. A transfer then starts "
         "in that plane, and ends inclined to it. For other angles, solve a problem that takes Orbits."

@@ -22,7 +22,7 @@ from orbitproblems.scenarios.orbit_transfer.problem import OrbitTransfer
 from orbitproblems.scenarios.two_burn.problem import FiniteThrustTransfer, SpacecraftTransfer
 from orbitproblems.three_body.periodic import PeriodicOrbit, orbit_family, periodic_orbit
 from orbitproblems.three_body.system import ThreeBodySystem
-from orbitproblems.trajectory import Arc, Trajectory
+from orbitproblems.trajectory import Arc, Pass, Trajectory
 
 moved.keep_old_names()
 
@@ -43,6 +43,7 @@ __all__ = [
     "OrbitProblem",
     "OrbitTransfer",
     "OrbitalElements",
+    "Pass",
     "PeriodicOrbit",
     "Propagator",
     "SmoothForm",

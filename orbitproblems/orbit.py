@@ -103,11 +103,12 @@ class Orbit:
     def _of_mapping(cls, mapping: Mapping[Any, Any]) -> "Orbit":
         """Perigee and apogee are understood too, and a table's column of names is let by."""
         keys = inspect.signature(cls).parameters
-        arguments = {re.sub("(peri|apo)gee", r"\1apsis", str(key)): value for key, value in mapping.items()}
+        spellings = {re.sub("(peri|apo)apsis", r"\1gee", key): key for key in keys}
+        arguments = {spellings.get(key, key): value for key, value in mapping.items()}
         if len(arguments) < len(mapping):
             raise ValueError("a value is given twice, once for the perigee or apogee and once for the apsis.")
         arguments.pop("name", None)
-        return cls(**{checks.choice("key", key, keys): value for key, value in arguments.items()})
+        return cls(**{checks.choice("key", key, {**keys, **spellings}): value for key, value in arguments.items()})
 
     @classmethod
     def _of_element_set(cls, found: ElementSet) -> "Orbit":

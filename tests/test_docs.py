@@ -33,6 +33,13 @@ def test_examples_run(page, tmp_path):
     assert python(tmp_path, "example.py").stderr == ""
 
 
+@pytest.mark.parametrize("page", PAGES[1:], ids=lambda page: page.name)
+def test_a_page_opens_with_its_question_and_has_an_example(page):
+    _title, opening, *_ = page.read_text(encoding="utf-8").split("\n\n")
+    assert "?" in opening
+    assert blocks(page, "python") or blocks(page, "sh")
+
+
 def test_the_comparison_file_is_valid():
     (text,) = blocks(ROOT / "docs/comparisons.md", "toml")
     assert len(Settings.of(tomllib.loads(text)).problems) == 2

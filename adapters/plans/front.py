@@ -16,6 +16,8 @@ from orbitproblems.scores import normalised
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
+_MASS_LEFT = {"final_mass_kg", "mass_ratio"}  # To minimise propellant is to maximise these.
+
 
 @dataclass(frozen=True, eq=False)
 class Front:
@@ -39,7 +41,7 @@ class Front:
             else:
                 objectives[name] = costs
         others = table.drop(columns=list(objectives), errors="ignore")
-        return cls(pd.DataFrame(objectives).join(others), list(objectives), maximised)
+        return cls(pd.DataFrame(objectives).join(others), list(objectives), maximised | (_MASS_LEFT & set(others)))
 
     def cost(self, figure: str) -> Array:
         """A figure, with the sign that makes less better."""

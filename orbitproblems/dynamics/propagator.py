@@ -9,8 +9,8 @@ from numpy.typing import ArrayLike
 
 from orbitproblems import checks
 from orbitproblems.arrays import Array
+from orbitproblems.dynamics.batch.lanes import Lanes
 from orbitproblems.dynamics.equations import Equations, Flight
-from orbitproblems.dynamics.lanes import Lanes
 from orbitproblems.dynamics.work import tally
 
 

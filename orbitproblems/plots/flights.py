@@ -1,5 +1,7 @@
 """Trajectories about one body."""
 
+from typing import Any
+
 import numpy as np
 from matplotlib.figure import Figure
 from matplotlib.patches import Circle
@@ -68,10 +70,8 @@ def transfer(trajectory: Trajectory) -> Figure:
                 draw(arc.state, color=COAST, linewidth=coast_width, label="coast")
         for arc in flight.arcs[1 : 1 + len(flight.impulses)]:
             draw(arc.state[:1], color=BURN, marker="o", linestyle="", label="impulse", zorder=3)
-    if size == 2 and trajectory.center in BODIES:
-        ax.add_patch(
-            Circle((0, 0), BODIES[trajectory.center].radius_km * scale / (trajectory.length_unit_km or 1), color="0.85")
-        )
+    if trajectory.center in BODIES:
+        _draw_body(ax, BODIES[trajectory.center].radius_km * scale / (trajectory.length_unit_km or 1))
     draw(np.zeros((1, 3)), color="0.2", marker="+")
     ax.set(**{f"{axis}label": f"{axis} ({unit})" for axis in "xyz"[:size]})
     if size == 3:
@@ -82,6 +82,15 @@ def transfer(trajectory: Trajectory) -> Figure:
     ax.set_aspect("equal", adjustable="box" if size == 3 else "datalim")
     legend_below(figure, columns=4)
     return figure
+
+
+def _draw_body(ax: Any, radius: float) -> None:
+    if ax.name != "3d":
+        ax.add_patch(Circle((0, 0), radius, color="0.85"))
+        return
+    longitude, latitude = np.meshgrid(np.linspace(0, 2 * np.pi, 25), np.linspace(-np.pi / 2, np.pi / 2, 13))
+    points = np.cos(latitude) * np.cos(longitude), np.cos(latitude) * np.sin(longitude), np.sin(latitude)
+    ax.plot_surface(*radius * np.array(points), color="0.85", alpha=0.5, linewidth=0)
 
 
 @styled

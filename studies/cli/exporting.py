@@ -1,6 +1,7 @@
 """`export`: one point of a saved front, as an ephemeris or a burn table."""
 
 import dataclasses
+from datetime import datetime
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
@@ -47,8 +48,8 @@ def export(
     if format == "burns":
         if satellite or frame:
             raise ValueError("A burn table has every satellite, in its orbit's own axes. Drop --satellite and --frame.")
-        out, remarks = out or folder / "burns.csv", []
-        _write_burns(design, out, epoch, overwrite)
+        out = out or folder / "burns.csv"
+        remarks = _write_burns(design, out, epoch, overwrite)
     else:
         out = out or folder / f"trajectory.{format or 'csv'}"
         remarks = export(
@@ -61,7 +62,7 @@ def export(
             frame=frame,
             overwrite=overwrite,
         )
-    if limits or point == "knee":
+    if len(solution) > 1:
         print(f"Point {design.point}:", ", ".join(f"{name}={value:.6g}" for name, value in design.summary.items()))
     print(*remarks, f"Wrote {out}", sep="\n")
 
@@ -78,25 +79,29 @@ def _chosen(solution: "Solution", point: str | None, limits: list[str] | None) -
     return solution[checks.integer("point", number, at_least=-len(solution), at_most=len(solution) - 1)]
 
 
-def _write_burns(design: "Design", path: Path, epoch: str | None, overwrite: bool) -> None:
+def _write_burns(design: "Design", path: Path, epoch: str | None, overwrite: bool) -> list[str]:
+    """Returns remarks for the user."""
     from orbitproblems.adapters.plans.burn_table import burn_table
 
     if path.is_dir():
         raise IsADirectoryError(f"{path} is a folder. Give --out the name of a file.")
     if path.exists() and not overwrite:
         raise FileExistsError(f"{path} exists. Choose another --out, or add --overwrite.")
-    burns = design.burns if epoch is None else burn_table(_on_date(design, epochs.iso(epochs.utc(epoch))))
+    flight, remarks = (design.trajectory, []) if epoch is None else _on_date(design, epochs.utc(epoch))
+    burns = burn_table(flight)
     write_atomically(path, to_csv(burns.reset_index()))
+    return remarks if len(burns) else ["This point has no burns. Choose another with --limit or --point."]
 
 
-def _on_date(design: "Design", epoch: str) -> Trajectory:
-    """The flight that an OEM with this epoch holds."""
-    if hasattr(problem := design.solution.problem, "in_ephemeris"):
-        flown: Trajectory = problem.in_ephemeris(design.x, epoch)
-        return flown
+def _on_date(design: "Design", start: datetime) -> tuple[Trajectory, list[str]]:
+    """The flight that an OEM with this epoch holds, and remarks on how it was changed."""
+    from orbitproblems.adapters.export import in_ephemeris_with_remarks
+
+    if hasattr(design.solution.problem, "in_ephemeris"):
+        return in_ephemeris_with_remarks(design.solution.problem, design.x, start)
     flight = design.trajectory
     if flight.time_unit_s is None:
         raise ValueError("This problem has no physical unit of time. Leave out --epoch.")
-    if flight.epoch and epochs.utc(flight.epoch) != epochs.utc(epoch):
+    if flight.epoch and epochs.utc(flight.epoch) != start:
         raise ValueError(f"This solution holds for the epoch {flight.epoch} only. Leave out --epoch, or solve again.")
-    return dataclasses.replace(flight, epoch=epoch)
+    return dataclasses.replace(flight, epoch=epochs.iso(start)), []

@@ -22,9 +22,7 @@ def describe(report: Report, solution: Solution) -> None:
     front = Front.of(solution)
     report.solutions({"": solution})
     report.explorer("", "The front" if len(solution) > 1 else "The design")
-    # Where something is maximised, the cheapest design does nothing, and so has nothing to show.
-    maximised = [objective for objective in front.objectives if objective in front.maximised]
-    point = int(front.cost(maximised[0]).argmin()) if maximised else 0
+    point = _worth_showing(front)
     figures = {"front": solution.plot()} if len(front.objectives) > 1 else {}
     figures |= with_hooks(solution.problem).figures(solution.X[point])
     for name, figure in figures.items():
@@ -33,3 +31,11 @@ def describe(report: Report, solution: Solution) -> None:
         files = ", ".join(f"{name}.png" for name in figures)
         report.text("Figures for print", f"Beside this page: {files}. Those of a single design show point {point}.")
     report.show(solution.table.reset_index(names="point"), "Points", f"Found in {solution.evaluations:,} evaluations.")
+
+
+def _worth_showing(front: Front) -> int:
+    """The cheapest point, unless that one does nothing."""
+    if maximised := [objective for objective in front.objectives if objective in front.maximised]:
+        return int(front.cost(maximised[0]).argmin())
+    is_idle = "delta_v_m_s" in front.table and front.table["delta_v_m_s"][0] == 0
+    return front.knee if is_idle else 0

@@ -50,6 +50,11 @@ def test_a_limit_on_a_maximised_figure_is_a_lower_one(climbs):
     assert climbs.pick(delta_v_m_s=2000).point == table[table.delta_v_m_s <= 2000].radius_km.idxmax()
 
 
+def test_a_limit_on_the_final_mass_is_a_lower_one(transfers):
+    middle = transfers.table.iloc[len(transfers) // 2]
+    assert transfers.pick(mass_ratio=middle.mass_ratio - 1e-9).point == middle.name
+
+
 def test_the_knee_of_a_symmetric_front_is_its_middle():
     assert solve(Parabolas(), seed=1, evaluations=2000).pick().x[0] == pytest.approx(0.5, abs=0.02)
 

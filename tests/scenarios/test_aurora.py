@@ -1,5 +1,6 @@
 from datetime import UTC, datetime
 
+import made_up_sets
 import numpy as np
 import pytest
 from references import coverage_shares
@@ -159,3 +160,9 @@ def test_a_comparison_finds_tle_files_beside_it(tmp_path):
     entry = '{name = "auroral-coverage", epoch = "tle", satellites = ["a.tle", "b.tle"]}'
     (tmp_path / "c.toml").write_text(f'algorithms = ["de"]\nproblems = [{entry}]')
     assert Settings.read(tmp_path / "c.toml").problems[0].problem().satellites == (POLAR, MOLNIYA)
+
+
+def test_a_file_with_two_sets_of_one_number_is_a_pair(tmp_path):
+    sets = [made_up_sets.tle(99001), made_up_sets.tle(99001, 0.5, anomaly_deg=200)]
+    (tmp_path / "pair.tle").write_text("\n".join(sets))
+    assert AuroralCoverage(satellites=tmp_path / "pair.tle").satellites == AuroralCoverage(satellites=sets).satellites

@@ -220,3 +220,12 @@ def test_burns_that_touch_are_joined():
         arcs = solution.problem.trajectory(x, 2).arcs
         burns = [arc.time for arc in arcs if arc.kind == "burn"]
         assert all(later[0] - earlier[-1] > 1 for earlier, later in pairwise(burns))
+
+
+def test_advice_does_not_lead_to_another_refusal():
+    with pytest.raises(ValueError, match='use formulation="spiral", without max_burn_s'):
+        OrbitTransfer(**HOP | {"thrust_n": 0.01, "max_burn_s": 600})
+    with pytest.raises(ValueError, match='formulation="burns" without eclipses'):
+        OrbitTransfer(**HOP | {"formulation": "auto"}, eclipses=True, epoch="2030-01-01", max_burn_s=100)
+    with pytest.raises(ValueError, match=r"Unknown key 'apogee_km'\. Did you mean 'apogee_altitude_km'"):
+        OrbitTransfer(**HOP | {"final": {"apogee_km": 900, "perigee_km": 400}})

@@ -146,3 +146,17 @@ def test_a_burn_table_can_be_given_a_date(cli):
     assert pd.Timestamp(pd.read_csv("a.csv").start_utc[0]) == pd.Timestamp("2031-05-04T00:00Z")
     assert "exists" in cli("export", SAVED / "spacecraft-transfer", "--format=burns", "--out=a.csv")[2]
     assert "no physical" in cli("export", SAVED / "finite-thrust", "--format=burns", "--epoch=2031-05-04")[2]
+
+
+def test_the_idle_point_of_a_front_is_neither_drawn_nor_exported_in_silence(cli):
+    Path("gap.toml").write_text(
+        """problem = "ground-coverage"
+        satellites = [{ altitude_km = 550, inclination_deg = 53 }]
+        targets = [[34, -118]]
+        days = 2
+        objectives = ["delta_v", "max_gap"]"""
+    )
+    assert cli("solve", "gap.toml", "--seed", 1, "--evaluations", 100, "--out", "gap")[0] == 0
+    assert f"show point {Solution.load('gap').pick().point}." in Path("gap/report.html").read_text(encoding="utf-8")
+    code, out, _ = cli("export", "gap", "--format", "burns")
+    assert code == 0 and out.startswith("Point 0: delta_v_m_s=0,") and "This point has no burns" in out

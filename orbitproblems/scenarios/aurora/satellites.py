@@ -1,6 +1,7 @@
 """A user's two satellites, from elements or element sets to states at one epoch."""
 
 import dataclasses
+import os
 import warnings
 from collections.abc import Sequence
 from datetime import datetime, timedelta
@@ -12,23 +13,31 @@ from orbitproblems.arrays import Array
 from orbitproblems.dynamics import frames
 from orbitproblems.elements import OrbitalElements
 from orbitproblems.fleet import Fleet, Satellite
-from orbitproblems.formats import epochs
+from orbitproblems.formats import catalogue, epochs
 from orbitproblems.formats.element_set import ElementSet
-from orbitproblems.orbit import Orbit
+from orbitproblems.orbit import Orbit, is_geo
 
 _TLE_LIFE = timedelta(days=30)  # Beyond this a low satellite's place along its orbit is unknown.
 
 
 def two_satellites(value: Any, epoch: datetime | None) -> Fleet:
-    """The two items of a pair are two satellites even if they share a catalogue number."""
+    """The two items of a pair, or the two sets of a file, are two satellites even if they share a catalogue number."""
     is_pair = isinstance(value, list | tuple) and len(value) == 2
     parts = [Fleet.of(part, epoch, at_most=2) for part in ([[value[0]], [value[1]]] if is_pair else [value])]
     fleet = Fleet([one for part in parts for one in part.satellites], [f for part in parts for f in part.faults])
+    if len(fleet.satellites) == 1 and not fleet.faults and len(both := _sets_in(value)) == 2:
+        fleet = Fleet([Satellite(found, found.label) for found in both], [])
     if len(fleet.satellites) != 2:
         raise ValueError(" ".join([f"satellites must give two orbits, not {len(fleet.satellites)}.", *fleet.notes]))
     if len(sets := element_sets(fleet.satellites)) == 2 and sets[0] == sets[1]:
         warnings.warn(f"Satellite {sets[0].label} is given twice, and is paired with itself.", stacklevel=3)
     return fleet
+
+
+def _sets_in(value: Any) -> list[ElementSet]:
+    """All those of a file or a text from which none is picked."""
+    is_whole = isinstance(value, str | os.PathLike) and "#" not in os.fspath(value) and not is_geo(value)
+    return [listing.read() for listing in catalogue.listings(value, "satellites")] if is_whole else []
 
 
 def as_argument(satellite: Satellite) -> Any:

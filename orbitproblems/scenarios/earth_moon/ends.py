@@ -10,6 +10,7 @@ import numpy as np
 from orbitproblems import checks
 from orbitproblems.arrays import Array
 from orbitproblems.elements import OrbitalElements
+from orbitproblems.formats.text_files import faults_at
 from orbitproblems.orbit import Orbit
 from orbitproblems.scenarios.earth_moon.route import Route
 from orbitproblems.scenarios.earth_moon.stations import MOST_EXCESS_SPEED, Anchor, Conic, End, Periodic
@@ -55,7 +56,9 @@ def _of_family(name: str, keys: Mapping[str, Any]) -> PeriodicOrbit:
     if len(given) != 1:
         raise ValueError(f"{name} needs one of jacobi, period and period_days beside its family.")
     if given == ["period_days"]:
-        return periodic_orbit(keys["family"], period=checks.number("period_days", keys["period_days"]) / DAYS)
+        days = checks.number("period_days", keys["period_days"])
+        with faults_at(f"{name}, whose {days:g} days are {days / DAYS:.4g} canonical units"):
+            return periodic_orbit(keys["family"], period=days / DAYS)
     return periodic_orbit(**keys)
 
 

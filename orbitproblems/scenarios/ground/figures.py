@@ -71,10 +71,12 @@ def ground_tracks(lookout: Lookout, row: Array) -> Figure:
     places = [((target.longitude_deg + 180) % 360 - 180, target.latitude_deg) for target in mission.targets]
     ax.plot(*np.transpose(places), "*", color="black", markeredgecolor="white", markersize=11, label="target")
     for name, place in zip(mission.target_labels[:_MOST_TARGETS_NAMED], places, strict=False):
+        is_at_right_edge = place[0] > 140
         ax.annotate(
             name,
             place,
-            xytext=(9, 5),
+            xytext=(-9 if is_at_right_edge else 9, 5),
+            ha="right" if is_at_right_edge else "left",
             textcoords="offset points",
             bbox={"fc": "white", "alpha": 0.8, "pad": 1, "lw": 0},
         )

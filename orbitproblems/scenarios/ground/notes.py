@@ -34,9 +34,9 @@ def alarms(lookout: Lookout) -> Iterator[str]:
     hidden = [mission.target_labels[target] for target in lookout.out_of_sight]
     if hidden:
         yield (
-            f"No satellite can ever see target {a_few(hidden)}, whatever it burns, so max_gap and first_response "
-            "cannot improve. Check that latitude and longitude are not swapped, and the limits on elevation, "
-            "off-nadir angle and daylight."
+            f"No satellite can ever see target {a_few(hidden)}, whatever it burns, so it adds no coverage, and "
+            "max_gap and first_response cannot improve. Check that latitude and longitude are not swapped, and the "
+            "limits on elevation, off-nadir angle and daylight."
         )
 
 

@@ -107,9 +107,10 @@ class OrbitTransfer(OrbitProblem):
 
     def _check_orbits(self) -> None:
         if self.initial.body != self.final.body:
+            is_lunar = {self.initial.body, self.final.body} == {"earth", "moon"}
             raise ValueError(
                 f"initial is about {self.initial.body!r} and final about {self.final.body!r}, but a transfer stays "
-                "with one body. Give both the same body, or see EarthMoonTransfer."
+                f"with one body. Give both the same body{', or see EarthMoonTransfer' * is_lunar}."
             )
         for name, orbit in (("initial", self.initial), ("final", self.final)):
             if round(orbit.periapsis_altitude_km, 6) < (self.min_altitude_km or 0):

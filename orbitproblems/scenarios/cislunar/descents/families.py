@@ -18,6 +18,7 @@ _RUNG_RATIO = 1.35  # A transfer can be carried between limits that differ this 
 _FIRST_STEPS, _LATER_STEPS = 12, 20
 _LEADERS = (2, 2, 1, 1)  # of a rung, in each round after the first
 _LONE_LEADERS, _LONE_EFFORT = (20, 8, 4, 2), 8  # With ΔV alone, the one rung gets so many times the starts.
+_CHEAP_END_EFFORT = 4
 _SAME_COST = 1e-4  # as a share
 
 # A guess that breaks a limit by one of these units counts as e to the power of a price times dearer. The prices take
@@ -45,7 +46,7 @@ class FamilySearch:
         picks = [
             (place, row, limit)
             for limit in self._rungs
-            for place, row in enumerate(itertools.islice(self._promising(pool, limit), starts))
+            for place, row in enumerate(itertools.islice(self._promising(pool, limit), starts * self._effort(limit)))
         ]
         picks.sort(key=lambda pick: pick[0])  # A small budget then serves the best of every rung.
         rows = to_tracked(self._mission, pool.X[[row for _, row, _ in picks]])
@@ -54,6 +55,10 @@ class FamilySearch:
             moves = [move for move in dict.fromkeys(self._moves(leaders)) if move not in self._moved]
             self._moved.update(moves)
             self._descend([Start(optimum.x, limit) for optimum, limit in moves], _LATER_STEPS)
+
+    def _effort(self, limit: float) -> int:
+        """The cheap end of a front has the most families, and its descents take longest to show which is best."""
+        return _CHEAP_END_EFFORT if self._is_front and limit == self._rungs[0] else 1
 
     def _promising(self, pool: Scores, limit: float) -> Iterator[int]:
         """The rows of the pool that serve a limit best, no two of one family."""
@@ -82,7 +87,7 @@ class FamilySearch:
     def _moves(self, leaders: int) -> Iterator[tuple[Optimum, float]]:
         """Transfers to descend from next, each with its limit."""
         for longer, limit, shorter in zip([None, *self._rungs], self._rungs, [*self._rungs[1:], None], strict=False):
-            for leader in self._leaders(limit)[:leaders]:
+            for leader in self._leaders(limit)[: leaders * self._effort(limit)]:
                 if not leader.is_settled:
                     yield leader, leader.limit
                 if longer and leader.is_hurried:

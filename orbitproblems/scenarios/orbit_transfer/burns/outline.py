@@ -24,7 +24,6 @@ _OVERTIME = 1.15  # Plans this much too slow may still be hastened to the limit.
 _TIME_APART, _COST_APART = 1.25, 1e-3  # A plan is searched if it differs from the next in either.
 _TWINS = 1.04  # Plans this close in time lead to one corner.
 _REVERSAL = math.radians(170)
-_TRY_SPIRAL = 'For an engine this weak, use formulation="spiral".'
 
 
 @dataclass(frozen=True, eq=False)
@@ -97,20 +96,24 @@ def _needs_propellant(burnt: float, limits: Limits) -> str:
     )
 
 
+def _try_a_spiral(mission: Mission) -> str:
+    return f'For an engine this weak, use formulation="spiral"{", without max_burn_s" * bool(mission.max_burn_s)}.'
+
+
 def _why_burns_do_not_fit(limits: Limits) -> str:
     mission = limits.mission
     firing = -math.expm1(-limits.delta_v / mission.exhaust_speed) / mission.mass_flow
     firing_s = firing * mission.time_s
-    if firing > (MOST_BURNS - 2) * limits.max_burn:
+    laps = firing / min(mission.start.period, mission.end.period)
+    if firing > (MOST_BURNS - 2) * limits.max_burn and laps < MOST_BURNS / 2:
         return (
             f"The engine must fire for {firing_s:,.0f} s, which does not fit in {MOST_BURNS} burns of "
             f"{mission.max_burn_s:g} s. Raise max_burn_s to about {firing_s / (MOST_BURNS - 2):,.0f}, or raise "
             "thrust_n."
         )
-    laps = firing / min(mission.start.period, mission.end.period)
     return (
         f"The engine must fire for {firing_s / HOUR_S:,.4g} h, or {laps:,.3g} periods of the smaller orbit, which does "
-        f"not fit in {MOST_BURNS} burns of under a revolution each. {_TRY_SPIRAL}"
+        f"not fit in {MOST_BURNS} burns of under a revolution each. {_try_a_spiral(mission)}"
     )
 
 
@@ -123,7 +126,7 @@ def _why_none_is_feasible(found: list[Flight], limits: Limits) -> str:
     if not found:
         return (
             f"No flight of up to {MOST_BURNS} burns was found that reaches the final orbit. Free an angle, ease "
-            f"min_altitude_km or max_burn_s, or raise thrust_n. {_TRY_SPIRAL}"
+            f"min_altitude_km or max_burn_s, or raise thrust_n. {_try_a_spiral(limits.mission)}"
         )
     mission, needs = limits.mission, []
     if affordable := [flight.time for flight in found if flight.burnt <= limits.max_burnt]:

@@ -22,7 +22,8 @@ _SUSPICIOUS = 0.75  # A limit under this share of the first guess is worth check
 def refuse_at_once(mission: Mission) -> None:
     if mission.max_burn_s is not None:
         raise ValueError(
-            'A spiral\'s burns are as long as they need be. Leave out max_burn_s, or use formulation="burns".'
+            "A spiral's burns are as long as they need be. Leave out max_burn_s, or use "
+            f'formulation="burns"{" without eclipses" * mission.eclipses}.'
         )
     if mission.eclipses and mission.initial.body != "earth":
         raise ValueError(f"eclipses are modelled about the Earth only, not about {mission.initial.body!r}.")

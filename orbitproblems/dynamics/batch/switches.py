@@ -7,8 +7,8 @@ import heyoka as hy
 import numpy as np
 
 from orbitproblems.arrays import Array
+from orbitproblems.dynamics.batch.mark_log import MarkLog
 from orbitproblems.dynamics.equations import Equations
-from orbitproblems.dynamics.mark_log import MarkLog
 
 
 class Switches:

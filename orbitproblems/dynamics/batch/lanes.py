@@ -8,9 +8,9 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from orbitproblems.arrays import Array, Indices
+from orbitproblems.dynamics.batch.mark_log import MarkLog
+from orbitproblems.dynamics.batch.switches import Switches
 from orbitproblems.dynamics.equations import Equations, Flight, Status
-from orbitproblems.dynamics.mark_log import MarkLog
-from orbitproblems.dynamics.switches import Switches
 
 _DIRECTIONS = {-1: hy.event_direction.negative, 0: hy.event_direction.any, 1: hy.event_direction.positive}
 _ROUNDING = 4 * np.finfo(float).eps

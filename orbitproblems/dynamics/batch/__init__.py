@@ -1,0 +1,1 @@
+"""Inside the propagator: heyoka's batch integrator, and the events that it reports."""
