@@ -36,10 +36,15 @@ def ragged(counts: Indices) -> tuple[Indices, Indices]:
     return group, np.arange(len(group)) - (np.cumsum(counts) - counts)[group]
 
 
+def row_order(row: Indices) -> Indices:
+    """A stable sort's order. numpy sorts 16-bit integers by radix, several times as fast."""
+    return row.astype(np.min_scalar_type(row.max(initial=0))).argsort(kind="stable")
+
+
 def join(parts: Sequence[Intervals]) -> tuple[Intervals, Indices]:
     """Merge parts that follow each other in time. Also returns the order that their intervals were put in."""
     joined = Intervals(*(np.concatenate(column) for column in zip(*parts, strict=True)))
-    order = np.argsort(joined.row, kind="stable")
+    order = row_order(joined.row)
     return joined.take(order), order
 
 

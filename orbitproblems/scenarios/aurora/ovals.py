@@ -94,7 +94,7 @@ def _oblate_leg(earth: Earth, states: Array, start: Array, until: Array, to_peri
     row, time, radius = track.perigees()
     is_late = time >= until[row]
     np.minimum.at(end_time, row[is_late], time[is_late])
-    end_state = track.states_at(np.arange(len(states)), end_time)
+    end_state = track.end_states(end_time)
     least_radius = np.minimum(orbit.radius, np.linalg.norm(end_state[:, :3], axis=1))
     is_flown = time <= end_time[row]
     np.minimum.at(least_radius, row[is_flown], radius[is_flown])

@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass
 from functools import cached_property
+from typing import Any
 
 import heyoka as hy
 import numpy as np
@@ -9,7 +10,7 @@ import numpy as np
 from orbitproblems.arrays import Array, Indices
 from orbitproblems.dynamics.equations import Expression
 from orbitproblems.dynamics.formula import Formula
-from orbitproblems.dynamics.intervals import Intervals
+from orbitproblems.dynamics.intervals import Intervals, row_order
 from orbitproblems.dynamics.work import tally
 from orbitproblems.scenarios.aurora.arc import Arc, Findings, Ovals
 from orbitproblems.scenarios.aurora.osculating import Osculating, osculating
@@ -26,8 +27,9 @@ class Track:
     """Each array has a column for each arc, in the order flown."""
 
     row: Indices
-    outset: Array
     findings: Findings
+    outsets: list[Array]  # as flown, a step at a time. Most users need only the last, so they are not joined.
+    last_outset: Array  # with a column for each row
 
     @classmethod
     def fly(cls, states: Array, start: Array, until: Array, latest: Array, j2: float, ovals: Ovals) -> "Track":
@@ -36,16 +38,19 @@ class Track:
         flying, constants = np.arange(len(states)), np.array([ovals])
         outset = np.vstack([osculating(states, start, j2), np.ones(len(states))])
         latest = np.where(np.isfinite(outset).all(axis=0), latest, start)  # No arc of a broken row would be plain.
-        steps = []
+        steps, last_outset = [], outset.copy()
         while len(flying):
             result = _STEP(outset.T, constants).T
             next_outset, found = result[:_OUTSET], result[_OUTSET:]
             steps.append((flying, outset, found))
             is_at_perigee = found[_PERIGEE_TIME] >= until[flying]
-            going_on = np.flatnonzero((next_outset[_TIME] < latest[flying]) & ~is_at_perigee)
-            flying, outset = flying[going_on], next_outset.take(going_on, axis=1)
-        row, outset, found = (np.concatenate(parts, axis=-1) for parts in zip(*steps, strict=True))
-        return cls(row, outset, Findings(*found))
+            goes_on = (next_outset[_TIME] < latest[flying]) & ~is_at_perigee
+            if not goes_on.all():
+                last_outset[:, flying[~goes_on]] = outset[:, ~goes_on]
+                flying, next_outset = flying[goes_on], next_outset.compress(goes_on, axis=1)
+            outset = next_outset
+        rows, outsets, findings = zip(*steps, strict=True)
+        return cls(np.concatenate(rows), Findings(*np.hstack(findings)), list(outsets), last_outset)
 
     def perigees(self) -> tuple[Indices, Array, Array]:
         """The row, time and radius of each minimum of the radius."""
@@ -54,25 +59,33 @@ class Track:
 
     def passes(self, end_time: Array) -> Intervals:
         """Each row's passes before its `end_time`."""
+        found = self.findings
+        first_end, second_end = (np.minimum(end, end_time[self.row]) for end in (found.first_end, found.second_end))
+        first, second = np.flatnonzero(first_end > found.first_start), np.flatnonzero(second_end > found.second_start)
+        pieces = Intervals(
+            self.row[np.concatenate([first, second])],
+            np.concatenate([found.first_start[first], found.second_start[second]]),
+            np.concatenate([first_end[first], second_end[second]]),
+            np.concatenate([found.first_label[first], found.second_label[second]]).astype(np.intp),
+        )
+        as_flown = np.concatenate([first, second]).argsort(kind="stable")
+        return _merged(pieces.take(as_flown[row_order(pieces.row[as_flown])]))
 
-        def in_order(first: Array, second: Array) -> Array:
-            return np.column_stack([first[self._by_row], second[self._by_row]]).ravel()
-
-        found, row = self.findings, self.row[self._by_row].repeat(2)
-        start, end = in_order(found.first_start, found.second_start), in_order(found.first_end, found.second_end)
-        label, end = in_order(found.first_label, found.second_label), np.minimum(end, end_time[row])
-        kept = np.flatnonzero(end > start)
-        return _merged(Intervals(row[kept], start[kept], end[kept], label[kept].astype(np.intp)))
+    def end_states(self, times: Array) -> Array:
+        """Each row's, at a time within its last arc."""
+        return _STATE(self.last_outset.T, times[:, None])
 
     def states_at(self, rows: Indices, times: Array) -> Array:
-        # Complex numbers sort by (row, time) exactly.
-        starts = (self.row + 1j * self.outset[_TIME])[self._by_row]
-        arcs = self._by_row[np.searchsorted(starts, rows + 1j * times, side="right") - 1]
-        return _STATE(self.outset.take(arcs, axis=1).T, times[:, None])
+        outset, starts = self._arcs_by_row
+        arcs = np.searchsorted(starts, rows + 1j * times, side="right") - 1
+        return _STATE(outset.take(arcs, axis=1).T, times[:, None])
 
     @cached_property
-    def _by_row(self) -> Indices:
-        return self.row.argsort(kind="stable")
+    def _arcs_by_row(self) -> tuple[Array, Any]:
+        """Their outsets, and their rows and start times as complex numbers, which sort by both exactly."""
+        order = row_order(self.row)
+        outset = np.hstack(self.outsets).take(order, axis=1)
+        return outset, self.row[order] + 1j * outset[_TIME]
 
 
 def _merged(pieces: Intervals) -> Intervals:
