@@ -1,4 +1,4 @@
-"""Rough descents from many starts at once, which show the basin of each at a third of SLSQP's cost."""
+"""Descents from many starts in one batch, at a third of SLSQP's cost: for rugged problems, which need hundreds."""
 
 from collections import defaultdict
 from collections.abc import Sequence
@@ -24,11 +24,11 @@ _MARGIN = 1e-9  # inside each inequality
 _SHORT = Effort(iterations=70, walks=1, tolerance=1e-6)
 
 
-def race(run: Run, starts: Sequence[Start], method: str) -> Scores:
-    """As `descend`, which stands in where gradients are not exact or the budget may run out."""
+def race(run: Run, starts: Sequence[Start], method: str, effort: Effort = _SHORT) -> Scores:
+    """As `descend`, which stands in with `effort` for Ipopt, inexact gradients, or a budget that may run out."""
     is_affordable = run.remaining >= len(starts) * _MOST_EVALUATIONS
-    if not (starts and is_affordable and has_exact_form(run.problem)):
-        return descend(run, starts, method, _SHORT)
+    if not (starts and is_affordable and method == "slsqp" and has_exact_form(run.problem)):
+        return descend(run, starts, method, effort)
     return scored(run, list(chain.from_iterable(run.map(partial(_race, run.problem), run.shares(starts)))))
 
 

@@ -65,4 +65,4 @@ def _sweep(run: Run, method: str, is_rugged: bool) -> None:
         race(run, fresh, method)
         leaders = [goal.nearest(run.best) for goal in goals]
         swaps = [(x, goal) for k, goal in enumerate(goals) for x in leaders[max(k - 2, 0) : k + 3]]
-        race(run, swaps, method)
+        race(run, swaps, method, ALONG_A_FRONT)

@@ -22,7 +22,7 @@ _WIDEST_RAD = 1.8
 _LONGEST_TIME = 4.0  # under an hour, in which the pole turns little
 _SHARE_OF_REACH = 0.46
 
-_NODES = np.array([-1, *Legendre.basis(10).deriv().roots(), 1])
+_NODES = np.array([-1, *Legendre.basis(10).deriv().roots().real, 1])
 
 # From values at the nodes: to their polynomial, to that of their integral, and to that integral at the nodes.
 _TO_POLYNOMIAL = np.linalg.inv(polyvander(_NODES, len(_NODES) - 1)).astype(float)

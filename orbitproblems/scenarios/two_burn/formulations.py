@@ -1,6 +1,7 @@
 """What the canonical and the physical finite-thrust transfers share: three formulations of one flight."""
 
 from collections.abc import Iterable, Mapping
+from dataclasses import replace
 from functools import cached_property
 from typing import ClassVar
 
@@ -153,7 +154,8 @@ class TwoBurnProblem(OrbitProblem):
     def _twin(self) -> "TwoBurnProblem":
         formulation = "tolerant" if self.formulation == "penalty" else "constrained"
         limits = self._mass_floor, self._surface_radius
-        return TwoBurnProblem(self._model, formulation, self.objectives, *limits, self._units)
+        model = replace(self._model, has_rough_slopes=self._box.is_rugged)  # Long burns take many steps.
+        return TwoBurnProblem(model, formulation, self.objectives, *limits, self._units)
 
     def _fly_row(self, x: ArrayLike) -> Transfers:
         X = self.row(x)[None]

@@ -17,9 +17,9 @@ import numpy as np
 
 from orbitproblems.arrays import Array, Mask
 from orbitproblems.dynamics import kepler
-from orbitproblems.dynamics.equations import Expression
+from orbitproblems.dynamics.equations import Expression, Flight
 from orbitproblems.dynamics.formula import Formula
-from orbitproblems.scenarios.two_burn.thrust import Basis, burn_propagator
+from orbitproblems.scenarios.two_burn.thrust import Basis, Purpose, burn_propagator
 
 _LEAST_MASS_RATIO = 1e-6  # The acceleration is singular at zero.
 _LONGEST_COAST = 1e6  # Longer ones count as an escape.
@@ -92,6 +92,7 @@ class TwoBurnModel:
     acceleration: float
     steer_first_burn: bool
     as_published: bool
+    has_rough_slopes: bool = False  # good to 1e-7, which is all that a descent needs, at half the cost
 
     @cached_property
     def basis(self) -> Basis:
@@ -176,15 +177,19 @@ class TwoBurnModel:
         """The state after `fraction` of burn 0 or 1, and which rows got there."""
         steering = self.steering_columns(burn)
         size = 5 if len(steering) == 8 else 3
-        propagator = burn_propagator(size == 5, self.basis, "state" if start.slope is None else "sensitivity")
         parameters = self.burn_parameters(X, burn)
-        effort = parameters[:, 0] / parameters[:, 1]
-        flight = propagator.fly(start.value[:, :size], fraction, parameters, effort=effort)
+
+        def flown_for(purpose: Purpose) -> Flight:
+            propagator, effort = burn_propagator(size == 5, self.basis, purpose), parameters[:, 0] / parameters[:, 1]
+            return propagator.fly(start.value[:, :size], fraction, parameters, effort=effort)
+
+        flight = flown_for("state" if start.slope is None or self.has_rough_slopes else "sensitivity")
         state = flight.state if size == start.value.shape[1] else np.pad(flight.state, [(0, 0), (0, 2)])
         if start.slope is None:
             return Traced(state, None), flight.arrived
-        by_state, by_steering = flight.sensitivity[..., :size], flight.sensitivity[..., size + 2 :]
-        by_duration, by_burnout_time = flight.sensitivity[..., size], flight.sensitivity[..., size + 1]
+        sensitivity = (flown_for("rough sensitivity") if self.has_rough_slopes else flight).sensitivity
+        by_state, by_steering = sensitivity[..., :size], sensitivity[..., size + 2 :]
+        by_duration, by_burnout_time = sensitivity[..., size], sensitivity[..., size + 1]
         slope = np.zeros_like(start.slope)
         slope[:, :size] = chain(by_state, start.slope[:, :size])
         slope[:, :size, self.duration_columns[burn]] += by_duration

@@ -20,7 +20,7 @@ from orbitproblems.dynamics.propagator import Propagator
 
 # Cubics in powers of the time since ignition, as published, or in Legendre polynomials over the burn.
 Basis = Literal["powers", "legendre"]
-Purpose = Literal["state", "sensitivity", "low points", "drawing"]
+Purpose = Literal["state", "sensitivity", "rough sensitivity", "low points", "drawing"]
 
 _MAX_STEPS = 200  # A real burn takes under 20.
 
@@ -67,7 +67,7 @@ def _equations(spatial: bool, basis: Basis, purpose: Purpose) -> Equations:
     return Equations(
         rates=[(variable, parameters[0] * rate) for variable, rate in rates],
         marks=[Event(climb, direction=1, with_state=True)] if purpose == "low points" else [],
-        sensitive_to=inputs if purpose == "sensitivity" else [],
+        sensitive_to=inputs if purpose in ("sensitivity", "rough sensitivity") else [],
     )
 
 
@@ -76,7 +76,7 @@ def burn_propagator(spatial: bool, basis: Basis, purpose: Purpose) -> Propagator
     """Its sensitivities are to the initial state, then to every parameter but the exhaust velocity."""
     return Propagator(
         lambda: _equations(spatial, basis, purpose),
-        tolerance=1e-12,
+        tolerance=1e-7 if purpose == "rough sensitivity" else 1e-12,
         lanes={"state": 8, "drawing": 1}.get(purpose, 4),
         max_steps=_MAX_STEPS,
         fast_math=purpose == "state",
