@@ -1,8 +1,15 @@
+import gc
 import os
 
 import pytest
 
 os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # The test processes already fill the cores.
+
+
+def pytest_collection_finish():
+    """Spare the garbage collector from walking every imported library, again and again."""
+    gc.freeze()
+    gc.set_threshold(50_000)
 
 
 @pytest.fixture

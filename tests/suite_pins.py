@@ -18,11 +18,14 @@ def scores(problem, X):
     return np.hstack(problem.evaluate(X, return_values_of=["F", "G", "H"]))
 
 
+def guess_for(problem):
+    return problem.xl + 0.45 * (problem.xu - problem.xl)
+
+
 def pin(problem):
     """The ends of the front, and a row that is no solution, which shows how the problem treats a guess."""
     best = problem.pareto_set()
-    guess = problem.xl + 0.45 * (problem.xu - problem.xl)
-    X = np.unique([best[0], best[-1], guess], axis=0)
+    X = np.unique([best[0], best[-1], guess_for(problem)], axis=0)
     return {"xl": problem.xl.tolist(), "xu": problem.xu.tolist(), "X": X.tolist(), "FGH": scores(problem, X).tolist()}
 
 

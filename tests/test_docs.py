@@ -2,6 +2,7 @@
 
 import os
 import re
+import runpy
 import subprocess
 import sys
 import tomllib
@@ -28,9 +29,16 @@ def python(folder, *words, **environment):
 
 
 @pytest.mark.parametrize("page", [page for page in PAGES if blocks(page, "python")], ids=lambda page: page.name)
-def test_examples_run(page, tmp_path):
-    (tmp_path / "example.py").write_text("\n".join(blocks(page, "python")), encoding="utf-8")
-    assert python(tmp_path, "example.py").stderr == ""
+@pytest.mark.filterwarnings("error::UserWarning")
+def test_examples_run(page, tmp_path, monkeypatch, capfd):
+    code = "\n".join(blocks(page, "python"))
+    (tmp_path / "example.py").write_text(code, encoding="utf-8")
+    if "__main__" in code:  # Its workers import the script, so it must really be one.
+        assert python(tmp_path, "example.py").stderr == ""
+    else:
+        monkeypatch.chdir(tmp_path)
+        runpy.run_path("example.py")
+        assert capfd.readouterr().err == ""
 
 
 @pytest.mark.parametrize("page", PAGES[1:], ids=lambda page: page.name)

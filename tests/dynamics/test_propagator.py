@@ -122,13 +122,14 @@ def test_the_caller_sets_the_step_cap():
         PLAIN.fly([[1, 0]], 1.0, [1.0], max_steps=0)
 
 
-@pytest.mark.parametrize(("level", "warnings"), [("info", 1), ("critical", 0)])
-def test_heyokas_logger_stays_as_the_user_set_it(level, warnings, capfd):
+@pytest.mark.parametrize(("level", "speaks"), [("debug", True), ("critical", False)])
+def test_heyokas_logger_stays_as_the_user_set_it(level, speaks, capfd):
     getattr(hy, f"set_logger_level_{level}")()
     Propagator(lambda: Equations(SPRING, stops=[Event(x)])).fly([[np.nan, 0], [1, 0]], 1.0, [1.0])
-    hy.taylor_adaptive([(x, v), (v, -x)], [np.nan, 0.0], t_events=[hy.t_event(x)]).step()
+    assert "[warning]" not in capfd.readouterr().out
+    hy.cfunc([x + v], [x, v])
     hy.set_logger_level_info()
-    assert capfd.readouterr().out.count("[warning]") == warnings
+    assert ("[debug]" in capfd.readouterr().out) == speaks
 
 
 # A ball that is pushed back up, par[0] times as hard as it falls, while it is below zero.

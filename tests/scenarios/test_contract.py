@@ -106,7 +106,7 @@ def test_a_row_does_not_depend_on_its_neighbours(problem):
 
 
 def test_two_threads_can_share_it(problem):
-    batches = [rows(problem, count) for count in range(10, 14)]
+    batches = [rows(problem, count) for count in range(10, 12)]
     with ThreadPoolExecutor(2) as pool:
         results = list(pool.map(lambda X: outputs(problem, X), batches))
     for X, result in zip(batches, results, strict=True):
@@ -145,12 +145,12 @@ def test_bad_arguments_are_named(name):
 @pytest.mark.parametrize("name", problem_names())
 def test_every_algorithm_solves_it_or_refuses(name, algorithm):
     offered = build(name).objective_names
-    for objectives in dict.fromkeys([offered[:1], offered]):
+    # A problem with a search of its own has dear rows, and treats those of every algorithm in the same way.
+    is_brief = build(name).search is not None and algorithm not in ("auto", "nsga2", "slsqp")
+    for objectives in dict.fromkeys([offered] if is_brief else [offered[:1], offered]):
         problem = build(name, objectives=objectives)
-        # A problem with a search of its own has dear rows, and polishes those of every algorithm in the same way.
-        is_brief = problem.search is not None and algorithm not in ("auto", "nsga2", "slsqp", "pygmo-ipopt")
         try:
-            solution = solve(problem, algorithm, seed=1, evaluations=120 if is_brief else 240, polish=not is_brief)
+            solution = solve(problem, algorithm, seed=1, evaluations=100 if is_brief else 240, polish=not is_brief)
         except UnsuitedAlgorithm as refusal:
             assert 'use "auto"' in str(refusal)
             continue

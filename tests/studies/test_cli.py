@@ -144,12 +144,12 @@ def test_the_orbit_study(cli):
     assert verdicts == {"missed": 8, "no such orbit": 7, "found": 2}
 
 
-@pytest.fixture
-def small_budget(monkeypatch):
-    monkeypatch.setattr(cases, "solve", lambda *args, **options: solve(*args, **options | {"evaluations": 700}))
+def limit_the_budget(monkeypatch, budget):
+    monkeypatch.setattr(cases, "solve", lambda *args, **options: solve(*args, **options | {"evaluations": budget}))
 
 
-def test_the_published_results_on_a_small_budget(cli, monkeypatch, small_budget):
+def test_the_published_results_on_a_small_budget(cli, monkeypatch):
+    limit_the_budget(monkeypatch, 700)
     monkeypatch.setattr(published_results, "minimize", lambda *args, seed: minimize(*args[:2], ("n_gen", 2), seed=seed))
     assert cli("study", "published-results", "--out", "out", "--workers", 1)[0] == 0
     rich, flanagan = pd.read_csv("out/rich.csv"), pd.read_csv("out/flanagan.csv")
@@ -161,7 +161,8 @@ def test_the_published_results_on_a_small_budget(cli, monkeypatch, small_budget)
 
 
 @pytest.mark.parametrize(("study", "case"), [("coverage-vs-delta-v", "four-J2"), ("cislunar-transfers", "L1-test-2")])
-def test_the_slow_studies_on_a_small_budget(cli, small_budget, study, case):
+def test_the_slow_studies_on_a_small_budget(cli, monkeypatch, study, case):
+    limit_the_budget(monkeypatch, 200)
     assert cli("study", study, "--out", "out", "--workers", 1)[0] == 0
-    assert Solution.load(f"out/{case}").evaluations <= 700
+    assert Solution.load(f"out/{case}").evaluations <= 200
     assert Path("out/report.html").read_text().count("<img") >= 3
