@@ -6,7 +6,7 @@ from pymoo.optimize import minimize
 from references import LEAST_BURN_TIME, LEO_TO_GEO, TRANSFER_KINDS, front_excess
 from reflight import end_errors, integrate, two_body_end
 
-from orbitproblems import FiniteThrustTransfer, SpacecraftTransfer
+from orbitproblems import FiniteThrustTransfer, SpacecraftTransfer, get_problem
 from orbitproblems.adapters import InfeasibleError, solve
 
 
@@ -207,3 +207,12 @@ def test_the_tolerance_grows_with_a_far_orbit(inclination_deg):
 def test_si_values_in_the_canonical_problem_are_questioned(slip):
     with pytest.warns(UserWarning, match=f"{min(slip)} is canonical.*SpacecraftTransfer"):
         FiniteThrustTransfer(**slip)
+
+
+def test_a_dip_just_after_ignition_counts_against_the_surface():
+    problem = get_problem("two-burn-leo-geo")
+    x = problem.pareto_set()[0]
+    radii = np.linalg.norm(problem.trajectory(x, 20_000).arcs[0].state[:, :3], axis=1)
+    clearance = problem.evaluate(x)[1][problem.inequality_names.index("surface clearance in the first burn")]
+    assert radii.min() < 1
+    assert clearance == pytest.approx(6378.137 / 6678.137 - radii.min(), abs=1e-9)

@@ -8,8 +8,6 @@ from orbitproblems.scenarios.two_burn.model import Traced, Transfers, TwoBurnMod
 from orbitproblems.scenarios.two_burn.thrust import burn_propagator, thrust, to_cartesian
 from orbitproblems.trajectory import Arc
 
-_AT_IGNITION = 1e-6  # of a burn. A circle is level everywhere, so rounding may put a low point at the very start.
-
 
 def least_radii(model: TwoBurnModel, transfers: Transfers) -> Traced:
     """The least radius of each of the three arcs after its start, for a model not `as_published`.
@@ -43,7 +41,7 @@ def _least_of_burn(model: TwoBurnModel, start: Traced, end: Traced, X: Array, bu
     flight = propagator.fly(start.value[:, :size], 1.0, model.burn_parameters(X, burn))
     least, marks = _radius(end), flight.marks
     radii = np.sqrt((marks.state[:, ::3] ** 2).sum(axis=1))
-    dips = np.flatnonzero((marks.time > _AT_IGNITION) & (radii < least.value[marks.row, 0]))
+    dips = np.flatnonzero((marks.time > 0) & (radii < least.value[marks.row, 0]))
     if len(dips):
         dips = dips[np.argsort(radii[dips])]
         rows, deepest = np.unique(marks.row[dips], return_index=True)

@@ -22,6 +22,7 @@ from orbitproblems.dynamics.propagator import Propagator
 Basis = Literal["powers", "legendre"]
 Purpose = Literal["state", "sensitivity", "rough sensitivity", "low points", "drawing"]
 
+_OFF_ZERO = 1e-13  # A flight starts level, and a root at its very start can hide the low point that follows.
 _MAX_STEPS = 200  # A real burn takes under 20.
 
 
@@ -66,7 +67,7 @@ def _equations(spatial: bool, basis: Basis, purpose: Purpose) -> Equations:
     climb = rho * v_rho + z * v_z if spatial else v_rho
     return Equations(
         rates=[(variable, parameters[0] * rate) for variable, rate in rates],
-        marks=[Event(climb, direction=1, with_state=True)] if purpose == "low points" else [],
+        marks=[Event(climb + _OFF_ZERO, direction=1, with_state=True)] if purpose == "low points" else [],
         sensitive_to=inputs if purpose in ("sensitivity", "rough sensitivity") else [],
     )
 
