@@ -10,8 +10,7 @@ from orbitproblems import checks, labels
 from orbitproblems.adapters.goal import Goal
 from orbitproblems.adapters.plain import has_exact_form, with_hooks
 from orbitproblems.adapters.polishing.creep import creep
-from orbitproblems.adapters.polishing.descent import ALONG_A_FRONT, METHODS, Start, descend
-from orbitproblems.adapters.polishing.race import race
+from orbitproblems.adapters.polishing.descent import ALONG_A_FRONT, METHODS, descend
 from orbitproblems.adapters.run import Run
 from orbitproblems.arrays import Array, Indices
 from orbitproblems.scores import EQUALITY_TOLERANCE, Scores
@@ -100,20 +99,12 @@ def _polish_front(run: Run, given: Scores, method: str, size: int) -> None:
     for count in (min(8, points), min(32, points), points):
         front = run.thinned(count)
         starts = [(x, _goal_at(run, front.F, i)) for i, x in enumerate(front.X) if x.tobytes() not in done]
-        done |= {x.tobytes() for x in (*front.X, *_along_the_front(run, starts, method).X)}
+        done |= {x.tobytes() for x in (*front.X, *descend(run, starts, method, ALONG_A_FRONT).X)}
     _fill_gaps(run, method, min(points, size), interpolate=False)
-    if _is_rugged(run):
+    if run.problem.starts > MOST_STARTS_OF_ONE_BASIN:
         _spread_better_basins(run, method)
     if points < size:
         _fill_gaps(run, method, size, interpolate=True)
-
-
-def _is_rugged(run: Run) -> bool:
-    return run.problem.starts > MOST_STARTS_OF_ONE_BASIN
-
-
-def _along_the_front(run: Run, starts: list[Start], method: str) -> Scores:
-    return (race if _is_rugged(run) else descend)(run, starts, method, ALONG_A_FRONT)
 
 
 def _spread_better_basins(run: Run, method: str) -> None:
@@ -127,7 +118,7 @@ def _spread_better_basins(run: Run, method: str) -> None:
             if key not in tried and not _share_a_basin(run, front.X[pair]):
                 tried.add(key)
                 starts += [(front.X[i], _goal_at(run, front.F, j)) for i, j in (pair, pair[::-1])]
-        _along_the_front(run, starts, method)
+        descend(run, starts, method, ALONG_A_FRONT)
 
 
 def _share_a_basin(run: Run, X: Array) -> bool:
@@ -170,7 +161,7 @@ def _fill_gaps(run: Run, method: str, size: int, interpolate: bool) -> None:
             return
         if interpolate and middles:
             run.score(np.array([x for x, _ in middles]))
-        _along_the_front(run, sides if interpolate else middles + sides, method)
+        descend(run, sides if interpolate else middles + sides, method, ALONG_A_FRONT)
 
 
 def bridge_gaps(run: Run) -> None:

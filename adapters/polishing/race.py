@@ -1,4 +1,4 @@
-"""Descents from many starts in one batch, at a third of SLSQP's cost: for rugged problems, which need hundreds."""
+"""Descents from many starts in one batch, at a third of SLSQP's cost: for rugged problems, which need many."""
 
 from collections import defaultdict
 from collections.abc import Sequence
