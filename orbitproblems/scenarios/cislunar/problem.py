@@ -202,7 +202,7 @@ class CislunarTransfer(OrbitProblem):
         """Where ΔV is an objective, a quicker search stands in for the "basins" recipe."""
         return self._search_families if self.recipe == "basins" and "delta_v" in self.objectives else None
 
-    def _search_families(self, run: Search, guesses: int = 1500, starts: int = 12) -> None:
+    def _search_families(self, run: Search, guesses: int = 3000, starts: int = 12) -> None:
         run.announce("sifting first guesses")
         pool = run.score(self.first_guesses(int(min(guesses, max(run.remaining // 4, 1))), run.rng))
         run.announce("descending from the best")
